@@ -1,0 +1,52 @@
+#!/usr/bin/env node
+import { CommanderError, Command as Program } from 'commander';
+import { type Command, commandNames, loadCommand, UsageError } from './command.ts';
+import { readSettings } from './read-settings.ts';
+import { flagName, variableName } from './setting.ts';
+import { VERSION } from './version.ts';
+
+function register(program: Program, name: string, command: Command): void {
+  const entry = program.command(name).description(command.summary);
+  for (const [argument, description] of Object.entries(command.arguments ?? {})) entry.argument(argument, description);
+  for (const [key, setting] of Object.entries(command.settings)) {
+    const flag = setting.placeholder ? `${flagName(key)} <${setting.placeholder}>` : flagName(key);
+    const notes = [setting.required && 'required', setting.default && `default: ${setting.default}`, variableName(key)];
+    const join = (value: string | undefined, earlier: string | undefined): string =>
+      setting.repeatable && earlier ? `${earlier},${value}` : (value ?? 'true');
+    entry.option(flag, `${setting.description} (${notes.filter(Boolean).join('; ')})`, join);
+    if (setting.secret) entry.option(`${flagName(key)}-file <FILE>`, `Reads ${flagName(key)} from a file.`);
+  }
+  entry.action(async () => {
+    process.exitCode = await command.run(readSettings(command.settings, entry.opts(), process.env), entry.args);
+  });
+}
+
+function describe(error: unknown): string {
+  // A refused connection to a host with several addresses is an AggregateError with no message of its own.
+  if (error instanceof AggregateError && !error.message) return error.errors.map(describe).join('; ');
+  return error instanceof Error ? error.message : String(error);
+}
+
+const flushed = (stream: NodeJS.WriteStream): Promise<unknown> => new Promise((done) => stream.write('', done));
+
+// `doorward export | head` is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? undefined : 1));
+
+try {
+  const program = new Program('doorward').description('An authorization sidecar for Envoy').version(VERSION);
+  program.exitOverride();
+  const names = commandNames();
+  const asked = names.filter((name) => name === process.argv[2]);
+  for (const name of asked.length > 0 ? asked : names) register(program, name, await loadCommand(name));
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    process.stderr.write(`doorward: ${describe(error)}\n`);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  }
+}
+// A client library may hold a dead connection open; the command is over all the same.
+await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+process.exit();
