@@ -1,0 +1,99 @@
+import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
+import type { Redis } from 'ioredis';
+import type { Logger } from 'pino';
+import type { RedisTarget } from '../../redis/connect.ts';
+import { UsageError } from '../command.ts';
+import {
+  fileContents,
+  flagName,
+  type Kind,
+  list,
+  optional,
+  secret,
+  text,
+  type Values,
+  withDefault,
+} from '../setting.ts';
+
+type RedisUrl = Pick<RedisTarget, 'host' | 'port' | 'db' | 'username' | 'password'> & { secure: boolean };
+
+const URL_SHAPE = 'must be redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss://… for TLS';
+
+const redisUrl: Kind<RedisUrl> = {
+  placeholder: 'URL',
+  secret: true,
+  parse(value) {
+    const url = URL.canParse(value) ? new URL(value) : undefined;
+    if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^(\/\d*)?$/.test(url.pathname) || url.search)
+      throw new Error(URL_SHAPE);
+    return {
+      host: url.hostname.replace(/^\[|\]$/g, ''),
+      port: Number(url.port || 6379),
+      db: Number(url.pathname.slice(1)),
+      username: decodeURIComponent(url.username) || undefined,
+      password: decodeURIComponent(url.password) || undefined,
+      secure: url.protocol === 'rediss:',
+    };
+  },
+};
+
+const hosts = list('HOST:PORT,…');
+const sentinels: Kind<{ host: string; port: number }[]> = {
+  ...hosts,
+  parse: (value) =>
+    hosts.parse(value).map((item) => {
+      const [, ipv6, name, port = '26379'] = /^(?:\[(.+)\]|([^:/]+))(?::(\d{1,5}))?$/.exec(item) ?? [];
+      const host = ipv6 ?? name;
+      if (host === undefined || Number(port) > 65535) throw new Error('must be HOST:PORT, separated by commas');
+      return { host, port: Number(port) };
+    }),
+};
+
+export const redisSettings = {
+  redisUrl: optional(redisUrl, 'Redis, for quotas, cached lookups and fleet status. rediss:// turns on TLS.'),
+  redisSentinels: optional(sentinels, "Sentinels to ask for the master. The host in --redis-url is the master's name."),
+  redisSentinelPassword: optional(secret('PASSWORD'), 'The password of the sentinels themselves.'),
+  redisCa: optional(fileContents, "The authorities to trust for Redis, in PEM, in place of the system's."),
+  redisCert: optional(fileContents, 'A client certificate for Redis, in PEM.'),
+  redisKey: optional(fileContents, 'The private key of --redis-cert, in PEM.'),
+  redisPrefix: withDefault(text('TEXT'), 'doorward:', 'Starts every key, so that installations can share one Redis.'),
+};
+
+type RedisValues = Values<typeof redisSettings>;
+
+/** Undefined without `--redis-url`. It does not wait for the connection; end it with `disconnect()`. */
+export async function openRedis(values: RedisValues, log: Logger): Promise<Redis | undefined> {
+  const { redisUrl: url, redisSentinels, redisSentinelPassword, redisPrefix } = values;
+  refuseUnless(url, values, ['redisSentinels'], '--redis-url');
+  refuseUnless(redisSentinels, values, ['redisSentinelPassword'], '--redis-sentinels');
+  refuseUnless(url?.secure, values, ['redisCa', 'redisCert', 'redisKey'], 'a --redis-url that starts with rediss://');
+  refuseUnless(values.redisKey, values, ['redisCert'], '--redis-key');
+  refuseUnless(values.redisCert, values, ['redisKey'], '--redis-cert');
+  if (url === undefined) return undefined;
+  const { secure, ...server } = url;
+  const { connectRedis } = await import('../../redis/connect.ts');
+  return connectRedis(
+    {
+      ...server,
+      tls: secure ? tlsOptions(values, server.host) : undefined,
+      sentinels: redisSentinels,
+      sentinelPassword: redisSentinelPassword,
+      keyPrefix: redisPrefix,
+    },
+    log,
+  );
+}
+
+function refuseUnless(present: unknown, values: RedisValues, keys: (keyof RedisValues)[], needed: string): void {
+  const given = keys.find((key) => values[key] !== undefined);
+  if (given !== undefined && !present) throw new UsageError(`${flagName(given)} needs ${needed}`);
+}
+
+function tlsOptions(
+  { redisCa: ca, redisCert: cert, redisKey: key, redisSentinels }: RedisValues,
+  host: string,
+): ConnectionOptions {
+  // Node sends no server name unless told to, and hosted Redis is often routed by it.
+  return { ca, cert, key, servername: redisSentinels || isIP(host) ? undefined : host };
+}
