@@ -1,0 +1,47 @@
+import { existsSync } from 'node:fs';
+import { Redis } from 'ioredis';
+import { Kafka, logLevel } from 'kafkajs';
+import { expect, onTestFinished, test } from 'vitest';
+import { repoPath } from '../../dev/services/paths.ts';
+import { acceptsConnections } from '../../dev/services/ports.ts';
+import { startPostgres } from '../../dev/services/postgres.ts';
+import { outputOf, startProcess } from '../../dev/services/process.ts';
+import { eventually } from '../support/eventually.ts';
+import { sharedKafka, sharedPostgres, sharedRedis } from '../support/shared.ts';
+
+test('the shared services answer, and are started once', { timeout: 180_000 }, async () => {
+  const [postgres, redis, kafka] = await Promise.all([sharedPostgres(), sharedRedis(), sharedKafka()]);
+  expect(await outputOf(postgres.psql, ['-XAtc', 'select 1', await postgres.createDatabase()])).toBe('1\n');
+  const client = new Redis(redis.url);
+  expect(await client.ping()).toBe('PONG');
+  client.disconnect();
+  const admin = new Kafka({ brokers: [kafka.brokers], logLevel: logLevel.NOTHING }).admin();
+  expect((await admin.describeCluster()).brokers).toMatchObject([{ port: kafka.port }]);
+  await admin.disconnect();
+  expect(await sharedKafka()).toEqual(kafka);
+});
+
+test('a killed Postgres comes back on its port with its data', async () => {
+  const postgres = await startPostgres();
+  onTestFinished(postgres.stop);
+  await outputOf(postgres.psql, ['-Xc', 'create table kept as select 7', postgres.url]);
+  await postgres.kill();
+  expect(await acceptsConnections(postgres.port)).toBe(false);
+  await postgres.start();
+  expect(await outputOf(postgres.psql, ['-XAtc', 'table kept', postgres.url])).toBe('7\n');
+});
+
+test('services and their files go away when their parent is killed', async () => {
+  const script = `
+    import { startRedis } from './dev/services/redis.ts';
+    import { scratchDir } from './dev/services/watchdog.ts';
+    console.log(JSON.stringify({ port: (await startRedis()).port, dir: scratchDir() }));`;
+  const parent = startProcess(process.execPath, ['--import=tsx', '--input-type=module', '-e', script], {
+    cwd: repoPath(),
+  });
+  await parent.waitUntil(() => parent.stdout.endsWith('\n'));
+  const { port, dir } = JSON.parse(parent.stdout);
+  expect(await acceptsConnections(port)).toBe(true);
+  await parent.kill();
+  await eventually(async () => expect([await acceptsConnections(port), existsSync(dir)]).toEqual([false, false]));
+});

@@ -1,0 +1,1 @@
+export { eventually } from '../../dev/services/wait.ts';
