@@ -1,0 +1,69 @@
+import { type Agent, request as httpRequest, type OutgoingHttpHeaders } from 'node:http';
+
+const MAX_RESPONSE_BYTES = 1024 * 1024;
+
+export interface FetchOptions {
+  readonly timeoutMs?: number;
+  /** Sent by POST. */
+  readonly form?: URLSearchParams;
+  readonly headers?: OutgoingHttpHeaders;
+  /** Without one, the connection closes after the answer. */
+  readonly agent?: Agent;
+}
+
+/**
+ * The body of a 200 answer, bounded in size and time. Redirects are not followed, so credentials go only where they
+ * were meant to. Built on node:http because the global `fetch` loads a whole second client into the sidecar.
+ */
+export async function fetchText(url: URL, options: FetchOptions = {}): Promise<string> {
+  const { timeoutMs = 5000, form, headers, agent = false } = options;
+  const request = url.protocol === 'https:' ? (await import('node:https')).request : httpRequest;
+  const signal = AbortSignal.timeout(timeoutMs);
+  const send = (): Promise<string> =>
+    new Promise((resolve, reject) => {
+      let answered = false;
+      const call = request(url, {
+        method: form ? 'POST' : 'GET',
+        agent,
+        signal,
+        headers: {
+          accept: 'application/json, application/jwk-set+json',
+          'user-agent': 'doorward',
+          ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
+          ...headers,
+        },
+      });
+      const fail = (message: string): void => {
+        reject(new Error(message));
+        call.destroy();
+      };
+      call.on('error', (error: NodeJS.ErrnoException) => {
+        // The server may close an idle connection just as it is reused.
+        if (!answered && call.reusedSocket && error.code === 'ECONNRESET') resolve(send());
+        else reject(error);
+      });
+      call.on('response', (response) => {
+        answered = true;
+        response.on('error', reject);
+        if (response.statusCode !== 200) return fail(`answered with status ${response.statusCode}`);
+        const chunks: Buffer[] = [];
+        let size = 0;
+        response.on('data', (chunk: Buffer) => {
+          size += chunk.length;
+          if (size > MAX_RESPONSE_BYTES) fail(`the answer is larger than ${MAX_RESPONSE_BYTES} bytes`);
+          else chunks.push(chunk);
+        });
+        response.on('end', () => resolve(new TextDecoder().decode(Buffer.concat(chunks))));
+      });
+      call.end(form?.toString());
+    });
+  try {
+    return await send();
+  } catch (error) {
+    const { message, code } = error as NodeJS.ErrnoException;
+    // The query and user part of an address may hold a secret.
+    throw new Error(
+      `${url.origin}${url.pathname}: ${signal.aborted ? `no answer in ${timeoutMs} ms` : message || code}`,
+    );
+  }
+}
