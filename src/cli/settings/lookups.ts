@@ -1,0 +1,65 @@
+import type { Redis } from 'ioredis';
+import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
+import { type Lookups, unavailableLookups } from '../../decision/lookups.ts';
+import { MAX_COUNT_AGE_MS } from '../../redis/holds.ts';
+import { count, duration, type Kind, optional, secret, type Values, withDefault } from '../setting.ts';
+
+const databaseUrl: Kind<string> = {
+  ...secret('URL'),
+  parse(value) {
+    if (!/^postgres(ql)?:\/\//.test(value)) throw new Error('must be a URL that starts with postgres://');
+    return value;
+  },
+};
+
+function between(kind: Kind<number>, least: number, most: number, range: string): Kind<number> {
+  return {
+    ...kind,
+    parse(text) {
+      const value = kind.parse(text);
+      if (value < least || value > most) throw new Error(`must be from ${range}`);
+      return value;
+    },
+  };
+}
+
+export const lookupSettings = {
+  appDatabaseUrl: optional(
+    databaseUrl,
+    "The application's database (its primary), for the SQL of quotas and resources.",
+  ),
+  appDatabasePool: withDefault(between(count, 1, 1000, '1 to 1000'), '5', 'The most connections to that database.'),
+  appDatabaseQueue: withDefault(count, '500', 'The most queries that may wait for a connection; others are refused.'),
+  lookupTimeout: withDefault(
+    between(duration, 1, MAX_COUNT_AGE_MS, `1ms to ${MAX_COUNT_AGE_MS / 1000}s`),
+    '150ms',
+    "How long a quota or resource lookup may take, Redis included. Keep it below Envoy's timeout.",
+  ),
+  quotaHold: withDefault(
+    between(duration, 1, 86_400_000, '1ms to 1d'),
+    '5s',
+    'How long an allowed create holds its place in a quota. It must outlast the slowest create.',
+  ),
+};
+
+/** It waits for no connection. `stop` leaves Redis open. */
+export async function startLookups(
+  values: Values<typeof lookupSettings>,
+  redis: Redis | undefined,
+  log: Logger,
+  registry: Registry,
+): Promise<Lookups & { stop(): Promise<void> }> {
+  if (values.appDatabaseUrl === undefined)
+    return { ...unavailableLookups('this check runs SQL, which needs --app-database-url'), stop: async () => {} };
+  if (redis === undefined) log.warn('without --redis-url, quotas are exact for one sidecar only');
+  const { openLookups } = await import('../../postgres/application/lookups.ts');
+  const options = {
+    url: values.appDatabaseUrl,
+    poolSize: values.appDatabasePool,
+    queueSize: values.appDatabaseQueue,
+    timeoutMs: values.lookupTimeout,
+    holdMs: values.quotaHold,
+  };
+  return openLookups(options, redis, log, registry);
+}

@@ -1,0 +1,28 @@
+import type { Quota } from '../../decision/lookups.ts';
+import type { ApplicationDatabase } from './database.ts';
+import { keyOf } from './key.ts';
+import { LookupError } from './lookup-error.ts';
+
+/** Runs a quota's SQL. The key is the same for every spelling of the parameters that Postgres reads as one value. */
+export async function countRows(
+  database: ApplicationDatabase,
+  { sql, params }: Quota,
+): Promise<{ key: string; count: number }> {
+  // Postgres infers the parameters' types from the policy's query, in FROM, before it reads these columns. For one that
+  // the query does not use, and that could therefore split a mark, `pg_typeof` is an error.
+  const extra = params.flatMap((_, i) => [`pg_typeof($${i + 1})`, `$${i + 1}::text`, `lower($${i + 1}::text)`]);
+  const [row, second] = await database.select(sql, params, extra);
+  const count = row?.at(-1) ?? '';
+  if (row?.length !== extra.length + 1 || second || !/^\d{1,15}(\.0*)?$/.test(count))
+    throw new LookupError('internal_error', "a quota's SQL must give one row with one whole number, as count(*) does");
+  const values = params.map((_, i) => canonical(row[3 * i] ?? '', row[3 * i + 1] ?? '', row[3 * i + 2] ?? ''));
+  return { key: keyOf(sql, ...values), count: Number(count) };
+}
+
+/** Most types print equal values alike. These do not. */
+function canonical(type: string, printed: string, lowered: string): string {
+  if (/(^|\.)citext$/.test(type)) return lowered;
+  if (type === 'numeric' && printed.includes('.')) return printed.replace(/(?<!0)0+$/, '').replace(/\.$/, '');
+  if ((type === 'real' || type === 'double precision') && printed === '-0') return '0';
+  return printed;
+}
