@@ -1,0 +1,143 @@
+import { EVENT_ID, type Event, getScalarValue, SCALAR_STYLE, type ScalarEvent } from 'js-yaml';
+import { type Finding, quote } from './problem.ts';
+import { offsetOf, YamlError, yamlEvents } from './yaml-events.ts';
+
+// Aliases may stand for this many values, and for 20 more with each value written out, so the work stays linear.
+const FREE_ALIASED_VALUES = 1_000_000;
+const ALIASED_PER_WRITTEN = 20;
+
+const NULL = /^(?:|~|null|Null|NULL)$/;
+const PLAIN_TAG = /^!!(?:str|int|float|bool|timestamp|map|seq)$/;
+
+export const isMapping = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+
+export interface Tree {
+  /** What `JSON.parse` would give, but with every scalar except null as text. */
+  readonly value: unknown;
+  readonly repeatedKeys: (Finding & { offset: number })[];
+}
+
+/** Reads YAML or JSON. Throws a `YamlError`. */
+export const yamlTree = (text: string): Tree => new TreeBuilder(text).build();
+
+class TreeBuilder {
+  readonly #text: string;
+  readonly #events: Event[];
+  readonly #anchors = new Map<string, { value: unknown; size: number }>();
+  readonly #path: (string | number)[] = [];
+  readonly #repeatedKeys: Tree['repeatedKeys'] = [];
+  #next = 0;
+  #size = 0;
+  #aliased = 0;
+
+  constructor(text: string) {
+    this.#text = text;
+    this.#events = yamlEvents(text);
+  }
+
+  build(): Tree {
+    let value: unknown = null;
+    while (this.#next < this.#events.length) {
+      const start = offsetOf(this.#events[++this.#next] as Event);
+      const document = this.#value();
+      this.#next++;
+      if (document !== null && value !== null) {
+        throw new YamlError('a second YAML document starts here; remove the "---" before it', start);
+      }
+      value ??= document;
+    }
+    return { value, repeatedKeys: this.#repeatedKeys };
+  }
+
+  #value(): unknown {
+    const event = this.#events[this.#next++] as Event;
+    if (event.type === EVENT_ID.ALIAS) return this.#alias(event.anchorStart, event.anchorEnd);
+    if (!('tagStart' in event)) return null;
+    const tag = event.tagStart < 0 ? undefined : this.#text.slice(event.tagStart, event.tagEnd);
+    if (tag !== undefined && !PLAIN_TAG.test(tag)) {
+      throw new YamlError(`the YAML tag ${quote(tag)} has no meaning here; put the text in quotes`, event.tagStart);
+    }
+    const sizeBefore = this.#size++;
+    let value: unknown;
+    if (event.type === EVENT_ID.SCALAR) value = this.#scalar(event);
+    else value = event.type === EVENT_ID.SEQUENCE ? this.#list() : this.#mapping();
+    if (event.anchorStart >= 0) {
+      this.#anchors.set(this.#text.slice(event.anchorStart, event.anchorEnd), { value, size: this.#size - sizeBefore });
+    }
+    return value;
+  }
+
+  #scalar(event: ScalarEvent): string | null {
+    const text = getScalarValue(this.#text, event);
+    // Long text costs as much to check as several short values do.
+    this.#size += text.length >> 6;
+    return event.style === SCALAR_STYLE.PLAIN && event.tagStart < 0 && NULL.test(text) ? null : text;
+  }
+
+  #alias(start: number, end: number): unknown {
+    const name = this.#text.slice(start, end);
+    const anchor = this.#anchors.get(name);
+    if (anchor === undefined) {
+      const message = `${quote(`*${name}`)} names no finished anchor before it; put text that starts with "*" in quotes`;
+      throw new YamlError(message, start);
+    }
+    this.#size += anchor.size;
+    this.#aliased += anchor.size;
+    const limit = FREE_ALIASED_VALUES + ALIASED_PER_WRITTEN * this.#events.length;
+    if (this.#aliased > limit) throw new YamlError(`aliases expand to more than ${limit} values; use fewer`, start);
+    return anchor.value;
+  }
+
+  #closes(): boolean {
+    const closes = this.#events[this.#next]?.type === EVENT_ID.POP;
+    if (closes) this.#next++;
+    return closes;
+  }
+
+  #valueAt(key: string | number): unknown {
+    this.#path.push(key);
+    const value = this.#value();
+    this.#path.pop();
+    return value;
+  }
+
+  #list(): unknown[] {
+    const list: unknown[] = [];
+    while (!this.#closes()) list.push(this.#valueAt(list.length));
+    // A pushed array keeps room for 17 items, which adds up over a million short lists.
+    return list.slice();
+  }
+
+  #mapping(): Record<string, unknown> {
+    const mapping: Record<string, unknown> = {};
+    let merged: Record<string, unknown>[] = [];
+    while (!this.#closes()) {
+      const event = this.#events[this.#next] as Event;
+      const offset = offsetOf(event);
+      const plain = event.type === EVENT_ID.SCALAR && event.style === SCALAR_STYLE.PLAIN;
+      const key = this.#value() ?? (plain ? getScalarValue(this.#text, event) : undefined);
+      if (typeof key !== 'string') throw new YamlError('a key must be text; put it in quotes', offset);
+      const value = this.#valueAt(key);
+      const merges = plain && key === '<<';
+      if (merges ? merged.length > 0 : Object.hasOwn(mapping, key)) {
+        this.#repeatedKeys.push({ path: [...this.#path, key], message: 'is given twice; keep one of them', offset });
+      } else if (merges) {
+        const sources = [value].flat();
+        if (!sources.every(isMapping)) throw new YamlError('"<<" merges mappings only, as in "<<: *name"', offset);
+        merged = sources;
+      } else {
+        setOwn(mapping, key, value);
+      }
+    }
+    for (const source of merged) {
+      for (const key of Object.keys(source)) if (!Object.hasOwn(mapping, key)) setOwn(mapping, key, source[key]);
+    }
+    return mapping;
+  }
+}
+
+function setOwn(mapping: Record<string, unknown>, key: string, value: unknown): void {
+  if (key === '__proto__') Object.defineProperty(mapping, key, { value, enumerable: true });
+  else mapping[key] = value;
+}
