@@ -3,8 +3,9 @@ import type { IdentityMetrics } from './metrics.ts';
 import { parseKeys, type SigningKey } from './signing-key.ts';
 import { within } from './within.ts';
 
-/** Made-up key ids cost the issuer at most one call in this time. */
-const REFETCH_INTERVAL_MS = 2000;
+/** Made-up tokens cost the issuer at most one call in this time, for each cause. */
+const REFETCH_INTERVAL_MS = { unknownKey: 2000, wrongSignature: 5000 };
+type RefetchCause = keyof typeof REFETCH_INTERVAL_MS;
 /** Half of Envoy's default timeout. A slower fetch goes on, for the next request. */
 const REFETCH_WAIT_MS = 100;
 const FIRST_RETRY_MS = 250;
@@ -14,7 +15,7 @@ export interface KeySet {
   readonly ready: boolean;
   readonly keys: readonly SigningKey[];
   /** Looks for a key that is not known yet. False if the source could not be read in time. */
-  refetch(): Promise<boolean>;
+  refetch(cause: RefetchCause): Promise<boolean>;
   stop(): void;
 }
 
@@ -44,7 +45,7 @@ export class RefreshedKeySet implements KeySet {
   #failure: string | undefined;
   #retryMs = FIRST_RETRY_MS;
   #running: Promise<void> | undefined;
-  #refetchedAt = Number.NEGATIVE_INFINITY;
+  readonly #nextRefetch = { unknownKey: 0, wrongSignature: 0 };
   #timer: NodeJS.Timeout | undefined;
   #stopped = false;
 
@@ -60,9 +61,9 @@ export class RefreshedKeySet implements KeySet {
     this.#refresh();
   }
 
-  async refetch(): Promise<boolean> {
-    if (this.#running === undefined && performance.now() - this.#refetchedAt >= REFETCH_INTERVAL_MS) {
-      this.#refetchedAt = performance.now();
+  async refetch(cause: RefetchCause): Promise<boolean> {
+    if (this.#running === undefined && performance.now() >= this.#nextRefetch[cause]) {
+      this.#nextRefetch[cause] = performance.now() + REFETCH_INTERVAL_MS[cause];
       this.#refresh();
     }
     if (this.#running !== undefined) await within(this.#running, REFETCH_WAIT_MS);

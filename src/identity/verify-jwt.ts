@@ -35,7 +35,7 @@ export async function verifyJwt(
   if (crit !== undefined) return invalid('it needs an extension ("crit")');
   let keys = candidates(keySet, alg, kid);
   if (keys.length === 0) {
-    const current = await keySet.refetch();
+    const current = await keySet.refetch('unknownKey');
     keys = candidates(keySet, alg, kid);
     if (keys.length === 0) {
       if (current) return invalid('its signing key is unknown');
@@ -53,7 +53,7 @@ export async function verifyJwt(
     return key.withdrawn ? invalid('its signing key was withdrawn') : judge(jwt, json, key, rules);
   }
   // Some issuers replace a key and keep its id. A forgery looks the same, so this request does not wait.
-  keySet.refetch();
+  keySet.refetch('wrongSignature');
   return invalid('its signature is wrong');
 }
 
