@@ -1,10 +1,104 @@
-import type { Change, Position, Put } from './rows.ts';
+import { Clients } from './index/clients.ts';
+import { Guards } from './index/guards.ts';
+import { Permissions } from './index/permissions.ts';
+import { Plans } from './index/plans.ts';
+import { Roles } from './index/roles.ts';
+import type { Store, Stores } from './index/store.ts';
+import { Users } from './index/users.ts';
+import { Workspaces } from './index/workspaces.ts';
+import { type Change, KEY_LENGTH, type Position, type Put, type Rows, TABLES, type Table } from './rows.ts';
 
-/** The in-memory index. */
-export declare class Policy {
-  position: Position;
-  /** Rows that could not be read, by table and key, each with its cause. */
-  readonly problems: ReadonlyMap<string, string>;
-  apply(change: Change): void;
-  rows(): Generator<Put>;
+const BATCH_ROWS = 500;
+
+type Row = Rows[Table];
+
+const keyOf = (table: Table, row: readonly unknown[]): string[] => row.slice(0, KEY_LENGTH[table]) as string[];
+const labelOf = (table: Table, row: readonly unknown[]): string => `${table} ${JSON.stringify(keyOf(table, row))}`;
+
+/**
+ * The in-memory index that decisions read. It changes in place, in time proportional to the change, so all of a
+ * revision's changes must be applied within one tick.
+ */
+export class Policy {
+  position: Position = { revision: 0, tag: '' };
+  readonly permissions = new Permissions();
+  readonly roles = new Roles();
+  readonly users = new Users(this.roles);
+  readonly clients = new Clients(this.roles);
+  readonly plans = new Plans();
+  readonly workspaces = new Workspaces();
+  readonly guards = new Guards();
+
+  readonly #stores: Stores = {
+    ...this.permissions.stores,
+    ...this.roles.stores,
+    ...this.users.stores,
+    ...this.clients.stores,
+    ...this.plans.stores,
+    ...this.workspaces.stores,
+    ...this.guards.stores,
+  };
+  readonly #problems = new Map<string, string>();
+  /** Kept as they came, so that a saved state has the same problems as its source. */
+  readonly #unreadable = new Map<string, [Table, Row]>();
+
+  /** Rows that could not be read, by table and key, each with its cause. None of them opens anything. */
+  get problems(): ReadonlyMap<string, string> {
+    return this.#problems;
+  }
+
+  apply(change: Change): void {
+    const { table } = change;
+    if (change.op === 'put') for (const row of change.rows) this.#put(table, row);
+    else if (change.op === 'delete') for (const key of change.keys) this.#delete(table, key);
+    else for (const row of this.#rowsOf(table)) this.#delete(table, keyOf(table, row));
+  }
+
+  /**
+   * Every row, in small batches. Changes may be applied between batches: these rows, followed by those changes, then
+   * give the policy as it is at the end.
+   */
+  *rows(): Generator<Put> {
+    for (const table of TABLES) {
+      let rows: Row[] = [];
+      for (const row of this.#rowsOf(table)) {
+        if (rows.push(row) < BATCH_ROWS) continue;
+        yield { op: 'put', table, rows } as Put;
+        rows = [];
+      }
+      if (rows.length > 0) yield { op: 'put', table, rows } as Put;
+    }
+  }
+
+  *#rowsOf(table: Table): Generator<Row> {
+    for (const row of this.#stores[table].rows()) {
+      if (this.#unreadable.size === 0 || !this.#unreadable.has(labelOf(table, row))) yield row;
+    }
+    for (const [owner, row] of this.#unreadable.values()) if (owner === table) yield row;
+  }
+
+  #put(table: Table, row: Row): void {
+    this.#forgetProblem(table, row);
+    try {
+      (this.#stores[table] as Store<Table>).put(row);
+    } catch (error) {
+      this.#problems.set(labelOf(table, row), (error as Error).message);
+      this.#unreadable.set(labelOf(table, row), [table, row]);
+    }
+  }
+
+  #delete(table: Table, key: readonly string[]): void {
+    this.#forgetProblem(table, key);
+    try {
+      this.#stores[table].delete(key);
+    } catch {
+      // Only a key that is not a readable route gets here, and no store holds such a row.
+    }
+  }
+
+  #forgetProblem(table: Table, row: readonly unknown[]): void {
+    if (this.#problems.size === 0) return;
+    this.#problems.delete(labelOf(table, row));
+    this.#unreadable.delete(labelOf(table, row));
+  }
 }

@@ -1,0 +1,141 @@
+import { randomInt } from 'node:crypto';
+import { Column } from './column.ts';
+
+const PAGE_BITS = 16;
+const PAGE_SIZE = 1 << PAGE_BITS;
+const LENGTH_BYTES = 2;
+const MAX_ID_BYTES = 4096;
+const SEED = randomInt(2 ** 31);
+const scratch = Buffer.alloc(MAX_ID_BYTES + 4);
+
+/**
+ * Numbers ids with slots from 1 up, outside the JavaScript heap: a million users in a Map would take twice the memory,
+ * and the collector would have to walk them. It is a linear hash table, which splits one bucket for each insert, so
+ * that no insert pauses to rehash.
+ */
+export class IdTable {
+  readonly #buckets = new Column();
+  readonly #next = new Column();
+  /** Where each slot's id starts in the pages; 0 for a free slot. */
+  readonly #offsets = new Column();
+  readonly #pages: Buffer[] = [];
+  /** Freed space in the pages, by length. */
+  readonly #holes = new Map<number, number[]>();
+  readonly #freeSlots: number[] = [];
+  #used = 1;
+  #lastSlot = 0;
+  #bucketCount = 1;
+
+  /** The id's slot, or 0. */
+  find(id: string): number {
+    const length = encode(id);
+    if (length < 0) return 0;
+    let slot = this.#buckets.get(this.#bucketOf(scratch, 0, length));
+    while (slot !== 0 && !this.#holdsScratch(slot, length)) slot = this.#next.get(slot);
+    return slot;
+  }
+
+  /** The id's slot, made if it is missing. */
+  add(id: string): number {
+    const known = this.find(id);
+    if (known !== 0) return known;
+    const length = encode(id);
+    if (length < 0) throw new Error(`an id must be valid text of at most ${MAX_ID_BYTES} bytes`);
+    const slot = this.#freeSlots.pop() ?? ++this.#lastSlot;
+    const offset = this.#allocate(length);
+    const page = this.#pages[offset >>> PAGE_BITS] as Buffer;
+    const start = page.writeUInt16LE(length, offset % PAGE_SIZE);
+    for (let i = 0; i < length; i++) page[start + i] = scratch[i] as number;
+    this.#offsets.set(slot, offset);
+    this.#link(slot);
+    if (this.#lastSlot > this.#bucketCount) this.#splitBucket();
+    return slot;
+  }
+
+  remove(slot: number): void {
+    const [page, start, length] = this.#bytesOf(slot);
+    const bucket = this.#bucketOf(page, start, length);
+    let previous = this.#buckets.get(bucket);
+    if (previous === slot) this.#buckets.set(bucket, this.#next.get(slot));
+    else {
+      while (this.#next.get(previous) !== slot) previous = this.#next.get(previous);
+      this.#next.set(previous, this.#next.get(slot));
+    }
+    const holes = this.#holes.get(length) ?? [];
+    holes.push(this.#offsets.get(slot));
+    this.#holes.set(length, holes);
+    this.#offsets.set(slot, 0);
+    this.#freeSlots.push(slot);
+  }
+
+  /** Ids may be added and removed meanwhile. */
+  *entries(): Generator<[id: string, slot: number]> {
+    for (let slot = 1; slot <= this.#lastSlot; slot++) {
+      if (this.#offsets.get(slot) === 0) continue;
+      const [page, start, length] = this.#bytesOf(slot);
+      yield [page.toString('utf8', start, start + length), slot];
+    }
+  }
+
+  #bytesOf(slot: number): [page: Buffer, start: number, length: number] {
+    const offset = this.#offsets.get(slot);
+    const page = this.#pages[offset >>> PAGE_BITS] as Buffer;
+    return [page, (offset % PAGE_SIZE) + LENGTH_BYTES, page.readUInt16LE(offset % PAGE_SIZE)];
+  }
+
+  #holdsScratch(slot: number, wanted: number): boolean {
+    const [page, start, length] = this.#bytesOf(slot);
+    if (length !== wanted) return false;
+    for (let i = length - 1; i >= 0; i--) if (page[start + i] !== scratch[i]) return false;
+    return true;
+  }
+
+  #allocate(length: number): number {
+    const hole = this.#holes.get(length)?.pop();
+    if (hole !== undefined) return hole;
+    if (this.#used + LENGTH_BYTES + length > this.#pages.length * PAGE_SIZE) {
+      this.#used = Math.max(this.#used, this.#pages.length * PAGE_SIZE);
+      this.#pages.push(Buffer.alloc(PAGE_SIZE));
+    }
+    this.#used += LENGTH_BYTES + length;
+    return this.#used - LENGTH_BYTES - length;
+  }
+
+  #link(slot: number): void {
+    const [page, start, length] = this.#bytesOf(slot);
+    const bucket = this.#bucketOf(page, start, length);
+    this.#next.set(slot, this.#buckets.get(bucket));
+    this.#buckets.set(bucket, slot);
+  }
+
+  #splitBucket(): void {
+    const bucket = this.#bucketCount - highestBit(this.#bucketCount);
+    let slot = this.#buckets.get(bucket);
+    this.#buckets.set(bucket, 0);
+    this.#bucketCount++;
+    while (slot !== 0) {
+      const following = this.#next.get(slot);
+      this.#link(slot);
+      slot = following;
+    }
+  }
+
+  #bucketOf(bytes: Buffer, start: number, length: number): number {
+    // FNV-1a from a random start, since users may choose their ids, with a final mix for the low bits.
+    let hash = SEED;
+    for (let i = start; i < start + length; i++) hash = Math.imul(hash ^ (bytes[i] as number), 0x01000193);
+    hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+    const half = highestBit(this.#bucketCount);
+    const bucket = (hash ^ (hash >>> 13)) & (2 * half - 1);
+    return bucket < this.#bucketCount ? bucket : bucket - half;
+  }
+}
+
+const highestBit = (count: number): number => 1 << (31 - Math.clz32(count));
+
+/** Writes the id to `scratch` and returns its length, or -1 if no table can hold it. */
+function encode(id: string): number {
+  const length = scratch.write(id);
+  // A lone surrogate is written as U+FFFD, and must not pass for it.
+  return length > MAX_ID_BYTES || (length !== id.length && /\p{Cs}/u.test(id)) ? -1 : length;
+}

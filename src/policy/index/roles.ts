@@ -1,0 +1,115 @@
+import type { Rows } from '../rows.ts';
+import type { Stores } from './store.ts';
+
+export class Role {
+  readonly name: string;
+  /** A small number for the users' columns; never 0. */
+  readonly id: number;
+  /** Undefined for a role that other rows name but `roles` does not list. It grants nothing. */
+  row: Rows['roles'] | undefined;
+  readonly inherits = new Set<Role>();
+  readonly permissions = new Set<string>();
+  /** The subset of `permissions` with a `*` in the name. */
+  patterns: Set<string> | undefined;
+  family: readonly Role[] = [];
+  familyVersion = -1;
+
+  constructor(name: string, id: number) {
+    this.name = name;
+    this.id = id;
+  }
+
+  get superAdmin(): boolean {
+    return this.row?.[1] === true;
+  }
+}
+
+/** Roles, with what they inherit and the names of their permissions. */
+export class Roles {
+  readonly #byName = new Map<string, Role>();
+  readonly #byId: Role[] = [];
+  readonly defaults = new Set<Role>();
+  /** Counts changes to inheritance, so that a change costs nothing until a role is next used. */
+  #version = 0;
+
+  /** The role, if `roles` lists it. */
+  get(name: string): Role | undefined {
+    const role = this.#byName.get(name);
+    return role?.row && role;
+  }
+
+  /** Every role that `roles` lists. */
+  all(): Role[] {
+    return this.#byId.filter((role) => role.row);
+  }
+
+  byId(id: number): Role {
+    return this.#byId[id - 1] as Role;
+  }
+
+  /** The role of that name, listed or not. */
+  intern(name: string): Role {
+    let role = this.#byName.get(name);
+    if (role === undefined) {
+      role = new Role(name, this.#byId.length + 1);
+      this.#byName.set(name, role);
+      this.#byId.push(role);
+    }
+    return role;
+  }
+
+  /** The role and all that it inherits. A cycle does no harm. */
+  familyOf(role: Role): readonly Role[] {
+    if (role.familyVersion !== this.#version) {
+      const family = new Set(role.row ? [role] : []);
+      for (const member of family) for (const parent of member.inherits) if (parent.row) family.add(parent);
+      role.family = [...family];
+      role.familyVersion = this.#version;
+    }
+    return role.family;
+  }
+
+  #reshape(name: string): Role {
+    this.#version++;
+    return this.intern(name);
+  }
+
+  *#pairs(select: (role: Role) => Iterable<string>): Generator<[string, string]> {
+    for (const role of this.#byId) for (const name of select(role)) yield [role.name, name];
+  }
+
+  readonly stores: Stores<'roles' | 'role_inherits' | 'role_permissions' | 'default_roles'> = {
+    roles: {
+      put: (row) => {
+        this.#reshape(row[0]).row = row;
+      },
+      delete: ([name = '']) => {
+        this.#reshape(name).row = undefined;
+      },
+      rows: () => this.#byId.flatMap((role) => (role.row ? [role.row] : [])),
+    },
+    role_inherits: {
+      put: ([name, parent]) => void this.#reshape(name).inherits.add(this.intern(parent)),
+      delete: ([name = '', parent = '']) => void this.#reshape(name).inherits.delete(this.intern(parent)),
+      rows: () => this.#pairs((role) => Array.from(role.inherits, (parent) => parent.name)),
+    },
+    role_permissions: {
+      put: ([name, permission]) => {
+        const role = this.intern(name);
+        role.permissions.add(permission);
+        if (permission.includes('*')) role.patterns = (role.patterns ?? new Set<string>()).add(permission);
+      },
+      delete: ([name = '', permission = '']) => {
+        const role = this.intern(name);
+        role.permissions.delete(permission);
+        role.patterns?.delete(permission);
+      },
+      rows: () => this.#pairs((role) => role.permissions),
+    },
+    default_roles: {
+      put: ([name]) => void this.defaults.add(this.intern(name)),
+      delete: ([name = '']) => void this.defaults.delete(this.intern(name)),
+      rows: () => Array.from(this.defaults, (role) => [role.name]),
+    },
+  };
+}

@@ -1,0 +1,110 @@
+import type { Rows } from '../rows.ts';
+import { Column } from './column.ts';
+import { IdTable } from './id-table.ts';
+import { RoleLists } from './role-lists.ts';
+import type { Role, Roles } from './roles.ts';
+import type { Stores } from './store.ts';
+
+export interface User {
+  /** The roles given to the user, without inherited or default ones. */
+  readonly roles: readonly Role[];
+  readonly plan: string | null;
+  readonly planExpiresAt: number | null;
+  readonly disabled: boolean;
+  readonly tokensValidAfter: number | null;
+}
+
+const LISTED = 1;
+const DISABLED = 2;
+const EXPIRES = 4;
+const REVOKED = 8;
+const PLAN_SHIFT = 4;
+
+/** Users and their roles, in columns: they are most of a large policy. */
+export class Users {
+  readonly #roles: Roles;
+  readonly #ids = new IdTable();
+  readonly #held = new RoleLists();
+  /** The flags above, with the plan's number over them. */
+  readonly #state = new Column();
+  readonly #planExpiresAt = new Column(Float64Array);
+  readonly #tokensValidAfter = new Column(Float64Array);
+  readonly #plans: (string | null)[] = [null];
+  readonly #planNumbers = new Map<string | null, number>([[null, 0]]);
+
+  constructor(roles: Roles) {
+    this.#roles = roles;
+  }
+
+  /** The user, if `users` lists it. */
+  get(id: string): User | undefined {
+    return this.#at(this.#ids.find(id));
+  }
+
+  /** Every listed user. */
+  *all(): Generator<[id: string, user: User]> {
+    for (const [id, slot] of this.#ids.entries()) {
+      const user = this.#at(slot);
+      if (user) yield [id, user];
+    }
+  }
+
+  #at(slot: number): User | undefined {
+    const state = this.#state.get(slot);
+    if (state === 0) return undefined;
+    return {
+      roles: this.#held.of(slot).map((id) => this.#roles.byId(id)),
+      plan: this.#plans[state >>> PLAN_SHIFT] ?? null,
+      planExpiresAt: state & EXPIRES ? this.#planExpiresAt.get(slot) : null,
+      disabled: (state & DISABLED) !== 0,
+      tokensValidAfter: state & REVOKED ? this.#tokensValidAfter.get(slot) : null,
+    };
+  }
+
+  #put([id, plan, planExpiresAt, disabled, tokensValidAfter]: Rows['users']): void {
+    const slot = this.#ids.add(id);
+    const planNumber = this.#planNumbers.get(plan) ?? this.#plans.push(plan) - 1;
+    this.#planNumbers.set(plan, planNumber);
+    const readable = [planExpiresAt, tokensValidAfter].every((time) => time === null || Number.isFinite(time));
+    const flags =
+      (disabled === false && readable ? 0 : DISABLED) |
+      (planExpiresAt === null ? 0 : EXPIRES) |
+      (tokensValidAfter === null ? 0 : REVOKED);
+    this.#state.set(slot, LISTED | flags | (planNumber << PLAN_SHIFT));
+    this.#planExpiresAt.set(slot, planExpiresAt ?? 0);
+    this.#tokensValidAfter.set(slot, tokensValidAfter ?? 0);
+    if (!readable) throw new Error('a time is not finite, so the user counts as disabled');
+  }
+
+  #remove(id: string, remove: (slot: number) => void): void {
+    const slot = this.#ids.find(id);
+    if (slot === 0) return;
+    remove(slot);
+    if (this.#state.get(slot) === 0 && this.#held.isEmpty(slot)) this.#ids.remove(slot);
+  }
+
+  *#userRows(): Generator<Rows['users']> {
+    for (const [id, user] of this.all())
+      yield [id, user.plan, user.planExpiresAt, user.disabled, user.tokensValidAfter];
+  }
+
+  *#roleRows(): Generator<Rows['user_roles']> {
+    for (const [id, slot] of this.#ids.entries()) {
+      for (const role of this.#held.of(slot)) yield [id, this.#roles.byId(role).name];
+    }
+  }
+
+  readonly stores: Stores<'users' | 'user_roles'> = {
+    users: {
+      put: (row) => this.#put(row),
+      delete: ([id = '']) => this.#remove(id, (slot) => this.#state.set(slot, 0)),
+      rows: () => this.#userRows(),
+    },
+    user_roles: {
+      put: ([id, role]) => this.#held.add(this.#ids.add(id), this.#roles.intern(role).id),
+      delete: ([id = '', role = '']) =>
+        this.#remove(id, (slot) => this.#held.remove(slot, this.#roles.intern(role).id)),
+      rows: () => this.#roleRows(),
+    },
+  };
+}
