@@ -33,7 +33,7 @@ export const lookupSettings = {
   appDatabaseQueue: withDefault(count, '500', 'The most queries that may wait for a connection; others are refused.'),
   lookupTimeout: withDefault(
     between(duration, 1, MAX_COUNT_AGE_MS, `1ms to ${MAX_COUNT_AGE_MS / 1000}s`),
-    '150ms',
+    '1s',
     "How long a quota or resource lookup may take, Redis included. Keep it below Envoy's timeout.",
   ),
   quotaHold: withDefault(
