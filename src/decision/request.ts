@@ -1,3 +1,5 @@
+import type { Refusal } from './reasons.ts';
+
 /** An HTTP request as the decision sees it, whoever asked. */
 export interface AccessRequest {
   readonly method: string;
@@ -11,4 +13,15 @@ export interface AccessRequest {
   readonly service?: string | undefined;
   /** Envoy's context extension `permission`: the caller must hold this permission, whatever the route. */
   readonly permission?: string | undefined;
+}
+
+const MISSING: Refusal = { reason: 'missing_token', detail: 'the request has no bearer token' };
+
+export function bearerOf(request: AccessRequest): string | Refusal {
+  const value = request.header('authorization');
+  if (value === undefined || !/^bearer /i.test(value)) return MISSING;
+  const bearer = value.slice('bearer '.length).trim();
+  // Envoy joins repeated headers with a comma, and a backend might take either one.
+  if (bearer.includes(',')) return { reason: 'invalid_token', detail: 'the request has several authorization headers' };
+  return bearer || MISSING;
 }

@@ -1,0 +1,10 @@
+import { oneOf, optional, text, toggle, withDefault } from '../setting.ts';
+
+/** Their values are a `DecisionSettings`. */
+export const decisionSettings = {
+  service: optional(text('NAME'), 'The service in front of which this sidecar stands, for rules with `service`.'),
+  preflight: withDefault(oneOf('cors', 'all', 'off'), 'cors', 'Which OPTIONS requests pass with no token.'),
+  allowEncodedSlashes: toggle('Admits %2F in paths. The request must pass with it as text and as a separator.'),
+  allowEncodedPercents: toggle('Admits %25 in paths. The request must pass decoded once and decoded again.'),
+  allowSemicolons: toggle('Admits ; and %3B in paths. The request must pass with and without matrix parameters.'),
+};

@@ -1,0 +1,17 @@
+/** How a sidecar reads requests. The defaults are the strictest that still let browsers work. */
+export interface DecisionSettings {
+  readonly service: string | undefined;
+  /** Which `OPTIONS` requests pass with no token: CORS preflights, all, or none. */
+  readonly preflight: 'cors' | 'all' | 'off';
+  readonly allowEncodedSlashes: boolean;
+  readonly allowEncodedPercents: boolean;
+  readonly allowSemicolons: boolean;
+}
+
+export const DEFAULT_DECISION_SETTINGS: DecisionSettings = {
+  service: undefined,
+  preflight: 'cors',
+  allowEncodedSlashes: false,
+  allowEncodedPercents: false,
+  allowSemicolons: false,
+};
