@@ -1,0 +1,46 @@
+-- Least-privilege roles for Doorward. Run it after each `doorward migrate`, as a user who owns the schema and may
+-- create roles. The roles cannot log in; give each to a user that can:
+--
+--   CREATE USER authz_sidecar PASSWORD '...' IN ROLE doorward_sidecar;
+
+DO $$
+DECLARE
+  name text;
+BEGIN
+  FOREACH name IN ARRAY '{doorward_writer,doorward_relay,doorward_sidecar}'::text[] LOOP
+    CONTINUE WHEN to_regrole(name) IS NOT NULL;
+    BEGIN
+      EXECUTE format('CREATE ROLE %I NOLOGIN', name);
+    EXCEPTION WHEN duplicate_object OR unique_violation THEN
+      -- Roles belong to the whole server, and another database's set-up has just made this one.
+    END;
+  END LOOP;
+END $$;
+
+GRANT USAGE ON SCHEMA doorward TO doorward_writer, doorward_relay, doorward_sidecar;
+GRANT SELECT ON doorward.migrations, doorward.head TO doorward_writer, doorward_relay, doorward_sidecar;
+GRANT SELECT (transaction_id, revision, tag, previous_tag, format, committed_at) ON doorward.revisions
+  TO doorward_writer, doorward_relay, doorward_sidecar;
+
+-- The writer (apply, export, status, admin, your own SQL) changes the policy and reads its history. It cannot alter
+-- the history or the outbox, and cannot read the signing key.
+GRANT SELECT, INSERT, UPDATE, DELETE, TRUNCATE ON
+  doorward.public_routes, doorward.permissions, doorward.permission_routes, doorward.roles, doorward.role_inherits,
+  doorward.role_permissions, doorward.default_roles, doorward.plans, doorward.users, doorward.user_roles,
+  doorward.clients, doorward.client_roles, doorward.levels, doorward.workspaces, doorward.memberships,
+  doorward.resource_types, doorward.resources, doorward.guards
+TO doorward_writer;
+GRANT SELECT ON doorward.history, doorward.history_rows TO doorward_writer;
+
+-- The relay reads, signs and prunes the outbox.
+GRANT SELECT, DELETE ON doorward.outbox TO doorward_relay;
+GRANT SELECT ON doorward.signing_key TO doorward_relay;
+
+-- A sidecar only reads.
+GRANT SELECT ON
+  doorward.public_routes, doorward.permissions, doorward.permission_routes, doorward.roles, doorward.role_inherits,
+  doorward.role_permissions, doorward.default_roles, doorward.plans, doorward.users, doorward.user_roles,
+  doorward.clients, doorward.client_roles, doorward.levels, doorward.workspaces, doorward.memberships,
+  doorward.resource_types, doorward.resources, doorward.guards,
+  doorward.outbox, doorward.signing_key
+TO doorward_sidecar;
