@@ -30,7 +30,7 @@ export const isLevelNumber = (level: string): boolean => /^\d+$/.test(level) && 
 export function checkReferences(document: PolicyDocument, stored: Stored = {}): Finding[] {
   const findings: Finding[] = [];
   const report = (path: KeyPath, message: string): void => void findings.push({ path, message });
-  const defined = { ...document, plans: new Set(document.plans) };
+  const defined = { ...document, plans: new Set(document.plans?.filter((plan) => plan !== undefined)) };
 
   // After faults of shape, any value may be missing. `forEach` skips the holes in lists.
   const need = (section: Section, name: string | null | undefined, ...path: KeyPath): void => {
