@@ -41,7 +41,7 @@ static_resources:
                       transport_api_version: V3
                       grpc_service:
                         envoy_grpc: { cluster_name: doorward }
-                        # The default, 200 ms, is too short for a quota's query or the fetch of a new signing key.
+                        # The default, 200 ms, is too short for the checks that wait: for a new signing key, say.
                         timeout: 5s
                       # With no answer from Doorward, refuse, and with 503: the default 403 would blame the caller.
                       failure_mode_allow: false

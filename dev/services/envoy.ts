@@ -62,7 +62,8 @@ function configure(options: EnvoyOptions, port: number, adminUrl: string): Envoy
   const config = load(readFileSync(resolve(repoPath('envoy'), options.config ?? 'envoy.yaml'), 'utf8')) as EnvoyConfig;
   config.admin = { address: envoyAddress(adminUrl) };
   const [listener] = config.static_resources.listeners;
-  listener.address = envoyAddress(`127.0.0.1:${port}`);
+  // Envoy would otherwise share a taken port with another Envoy, silently.
+  Object.assign(listener, { address: envoyAddress(`127.0.0.1:${port}`), enable_reuse_port: false });
   for (const cluster of config.static_resources.clusters) {
     const to = cluster.name === 'doorward' ? options.sidecar : (options.clusters?.[cluster.name] ?? options.backend);
     const endpoints = [to].flat().map((address) => ({ endpoint: { address: envoyAddress(address) } }));

@@ -1,5 +1,5 @@
 import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { basename, delimiter, join } from 'node:path';
 import { repoPath } from './paths.ts';
 import { outputOf } from './process.ts';
 
@@ -48,6 +48,13 @@ export function pipInstall(name: string, version: string, { dependencies = false
   return cached(`${name}-${version}`, (dir) =>
     outputOf('python3', ['-m', 'pip', 'install', ...flags, '--target', dir, `${name}==${version}`]),
   );
+}
+
+/** A folder whose node_modules has these packages, each given as NAME@VERSION. */
+export function npmInstall(...packages: string[]): Promise<string> {
+  const flags = ['--prefix=.', '--ignore-scripts', '--no-audit', '--no-fund'];
+  const name = packages.map((spec) => basename(spec).replace('@', '-')).join('-');
+  return cached(name, (dir) => outputOf('npm', ['install', ...flags, ...packages], { cwd: dir }));
 }
 
 /** Installs a Debian package and gives the path of its program. Only for root, as in a CI container. */

@@ -5,11 +5,11 @@ const taken = new Set<number>();
 
 /**
  * A loopback port that nothing listens on. It is below the range that the system gives to outgoing connections,
- * so it is still free when a killed service starts again.
+ * so it is still free when a killed service starts again. `preferred` is tried first.
  */
-export async function freePort(): Promise<number> {
-  for (;;) {
-    const port = randomInt(12_000, 32_768);
+export async function freePort(preferred?: number): Promise<number> {
+  const anyPort = (): number => randomInt(12_000, 32_768);
+  for (let port = preferred ?? anyPort(); ; port = anyPort()) {
     if (taken.has(port)) continue;
     taken.add(port);
     const free = await new Promise<boolean>((resolve, reject) => {
