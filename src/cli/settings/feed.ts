@@ -1,0 +1,37 @@
+import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
+import type { PolicySource } from '../../policy/source.ts';
+import { UsageError } from '../command.ts';
+import { duration, optional, text, type Values, withDefault } from '../setting.ts';
+import { optionalDatabaseSettings } from './database.ts';
+import { kafkaOptions, kafkaSettings } from './kafka.ts';
+
+export const feedSettings = {
+  ...optionalDatabaseSettings,
+  ...kafkaSettings,
+  stateDir: optional(
+    text('DIR'),
+    'Where to save the policy, to start from while Postgres is down. One for each sidecar.',
+  ),
+  catchUpInterval: withDefault(
+    duration,
+    '5s',
+    'The longest pause between reads of the outbox while the feed is silent. Raise it for a large fleet.',
+  ),
+};
+
+/** Does not wait for the network. */
+export async function startFeedSource(
+  values: Values<typeof feedSettings>,
+  log: Logger,
+  registry: Registry,
+): Promise<PolicySource> {
+  const { databaseUrl, stateDir, catchUpInterval } = values;
+  if (databaseUrl === undefined) throw new UsageError('--database-url is required with --kafka-brokers');
+  if (catchUpInterval < 100 || catchUpInterval > 3_600_000) {
+    throw new UsageError('--catch-up-interval must be from 100ms to 1h');
+  }
+  const kafka = kafkaOptions(values);
+  const { followFeed } = await import('../../feed/source.ts');
+  return followFeed({ databaseUrl, kafka, stateDir, catchUpIntervalMs: catchUpInterval }, log, registry);
+}

@@ -1,0 +1,273 @@
+import type { Logger } from 'pino';
+import { Policy } from '../policy/policy.ts';
+import { PrunedError } from '../postgres/outbox.ts';
+import { Freshness, localTime, type SavedFreshness } from './freshness.ts';
+import type { FeedMetrics, RecordResult } from './metrics.ts';
+import { PartJoiner, recordMaker } from './parts.ts';
+import { backOff, pause } from './pause.ts';
+import { type Opened, openRecord } from './record.ts';
+import { Replica } from './replica.ts';
+import { takeTurns } from './take-turns.ts';
+import type { Transaction } from './transaction.ts';
+import type { SignedHead, Visit } from './visit.ts';
+
+export interface SavedState {
+  policy: Policy;
+  key: Buffer;
+  freshness: SavedFreshness;
+}
+
+export interface FollowerOptions {
+  visit(): Promise<Visit>;
+  /** The longest pause between two visits. */
+  catchUpIntervalMs: number;
+  log: Logger;
+  metrics: FeedMetrics;
+}
+
+/**
+ * following   ──silence, or a record that does not fit──> waiting
+ * waiting     ──a random pause──> catching_up, or loading if only a snapshot will do, or following if all is well again
+ * catching_up ──> following, or loading if the outbox does not lead from here to the head, or waiting on an error
+ * loading     ──> following, or waiting on an error
+ */
+type State = 'following' | 'waiting' | 'catching_up' | 'loading';
+
+/** Three heartbeats missed. */
+const SILENCE_MS = 3000;
+const TOO_MANY_CONNECTIONS = '53300';
+
+/** Keeps a replica current from signed records, and turns to Postgres whenever they do not add up. */
+export class Follower {
+  readonly replica = new Replica();
+  readonly freshness = new Freshness();
+  key: Buffer | undefined;
+  /** False while the replica holds a saved state that Postgres has not been asked about. */
+  #serving = false;
+  #needs: 'nothing' | 'catch_up' | 'snapshot' = 'snapshot';
+  #heardAt = localTime();
+  #visits = { inARow: 0, lastAt: Number.NEGATIVE_INFINITY, refused: false };
+  #afterVisit: (() => void)[] = [];
+  #wake = (): void => {};
+  readonly #joiner = new PartJoiner();
+  readonly #listeners: (() => void)[] = [];
+  readonly #options: FollowerOptions;
+  readonly #signal: AbortSignal;
+
+  constructor(options: FollowerOptions, signal: AbortSignal) {
+    this.#options = options;
+    this.#signal = signal;
+    this.replica.watch(() => this.#announce());
+    signal.addEventListener('abort', () => this.#wake());
+  }
+
+  get policy(): Policy | undefined {
+    return this.#serving ? this.replica.policy : undefined;
+  }
+
+  onRevision(listener: () => void): void {
+    this.#listeners.push(listener);
+  }
+
+  /** Before `run`: starts from a saved state, which serves once the first catch-up has finished or failed. */
+  async restore(saved: SavedState): Promise<void> {
+    await this.replica.replace(async () => saved.policy);
+    this.key = saved.key;
+    this.freshness.restore(saved.freshness);
+    this.#needs = 'catch_up';
+  }
+
+  /** Runs until the signal aborts. */
+  async run(): Promise<void> {
+    let state: State = this.#needs === 'catch_up' ? 'catching_up' : 'loading';
+    while (!this.#signal.aborted) {
+      if (state === 'following') state = await this.#follow();
+      else if (state === 'waiting') state = await this.#wait();
+      else state = await this.#visit(state);
+    }
+    this.#endVisit();
+  }
+
+  /** Takes one record from Kafka, and never throws. A record that is ahead waits here for the catch-up it causes. */
+  async receive(value: Buffer): Promise<void> {
+    while (!this.policy && !this.#signal.aborted) await this.#nextVisit();
+    if (!this.key) return;
+    const record = openRecord(value, this.key);
+    const result = await this.#take(record);
+    this.#options.metrics.records.inc({ result });
+    if (result === 'foreign' || result === 'gap') this.#need('catch_up', result);
+    else if (result === 'reload' || result === 'unreadable') this.#need('snapshot', result);
+    else return;
+    if (result === 'foreign') return;
+    await this.#nextVisit();
+    await this.#take(record);
+  }
+
+  async #take(record: Opened): Promise<RecordResult> {
+    if (record.type === 'unsigned') return 'unsigned';
+    const stamp = record.type === 'unreadable' ? record.stamp : record;
+    if (!stamp) return 'unreadable';
+    if (this.freshness.predatesVisit(stamp.time)) return 'duplicate';
+    const standing = this.replica.standing(stamp);
+    const revision = this.replica.policy?.position.revision ?? Number.NaN;
+    if (standing === 'foreign') return 'foreign';
+    if (standing === 'held') {
+      // A lower heartbeat proves nothing: it is also what a database restored to that revision would send.
+      return record.type === 'heartbeat' && stamp.revision === revision ? this.#hear(stamp.time) : 'duplicate';
+    }
+    if (record.type !== 'change') return record.type === 'heartbeat' ? 'gap' : record.type;
+    if (record.revision !== revision + 1) return 'gap';
+    const transaction = this.#joiner.add(record);
+    if (!transaction) return 'part';
+    return (await this.#apply(transaction)) ? 'applied' : 'foreign';
+  }
+
+  #hear(time: number): RecordResult {
+    // Parts that never became whole would otherwise stay in memory until the next change.
+    this.#joiner.clear();
+    const age = this.freshness.hear(time);
+    if (age === undefined) return 'foreign';
+    this.#heardAt = Math.max(this.#heardAt, localTime() - age);
+    if (age < SILENCE_MS) this.#options.metrics.silent.set(0);
+    return 'heartbeat';
+  }
+
+  #apply(transaction: Transaction): Promise<boolean> {
+    return this.replica.apply(transaction).catch((error) => {
+      this.#options.log.error({ err: error, revision: transaction.revision }, 'cannot apply a revision');
+      this.#need('snapshot', 'unreadable');
+      return false;
+    });
+  }
+
+  #need(what: 'catch_up' | 'snapshot', cause: string): void {
+    if (this.#needs === what || this.#needs === 'snapshot') return;
+    this.#options.log.info({ cause }, what === 'snapshot' ? 'a snapshot is needed' : 'a record does not fit');
+    this.#needs = what;
+    this.#wake();
+  }
+
+  #untilSilent(): number {
+    return this.#heardAt + SILENCE_MS - localTime();
+  }
+
+  async #follow(): Promise<State> {
+    if (this.#needs !== 'nothing' || this.#untilSilent() <= 0) return 'waiting';
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, this.#untilSilent());
+      this.#wake = () => resolve(clearTimeout(timer));
+    });
+    return 'following';
+  }
+
+  /** Every visit but the first comes through here, so no run of records or errors can raise their rate. */
+  async #wait(): Promise<State> {
+    const interval = this.#options.catchUpIntervalMs;
+    const { inARow, lastAt, refused } = this.#visits;
+    const rested = localTime() - lastAt > 2 * interval;
+    const delay = rested
+      ? (Math.random() * interval) / 5
+      : backOff(inARow, interval / 5, interval * (refused ? 12 : 1));
+    this.#visits.inARow = rested ? 0 : inARow + 1;
+    await pause(delay, this.#signal);
+    const silent = this.#untilSilent() <= 0;
+    this.#options.metrics.silent.set(Number(silent));
+    if (this.#needs === 'snapshot') return 'loading';
+    return this.#needs === 'catch_up' || silent ? 'catching_up' : 'following';
+  }
+
+  async #visit(state: 'catching_up' | 'loading'): Promise<State> {
+    const { metrics, log } = this.#options;
+    const counter = state === 'loading' ? metrics.snapshots : metrics.catchUps;
+    const needed = this.#needs;
+    // Cleared first, so that a doubt raised during the visit gets one of its own.
+    this.#needs = 'nothing';
+    let visit: Visit | undefined;
+    let next: State = 'following';
+    try {
+      visit = await this.#options.visit();
+      const reached = state === 'loading' ? await this.#load(visit) : await this.#catchUp(visit);
+      counter.inc({ result: reached ? 'ok' : 'reload' });
+      this.#visits.refused = false;
+      if (!reached) {
+        this.#need('snapshot', 'the outbox does not lead from this revision to the head');
+        return 'loading';
+      }
+    } catch (error) {
+      if (this.#signal.aborted) return 'waiting';
+      counter.inc({ result: 'failed' });
+      log.warn({ err: error }, state === 'loading' ? 'cannot load a snapshot' : 'cannot catch up from Postgres');
+      this.#visits.refused = (error as { code?: string }).code === TOO_MANY_CONNECTIONS;
+      if (needed === 'snapshot' || this.#needs === 'nothing') this.#needs = needed;
+      next = 'waiting';
+    } finally {
+      visit?.close();
+      this.#visits.lastAt = localTime();
+    }
+    // A saved state that Postgres has disowned stays unused, also if the snapshot then fails.
+    if (!this.#serving && (state === 'catching_up' || next === 'following')) {
+      this.#serving = true;
+      this.#heardAt = localTime();
+      this.#announce();
+    }
+    this.#endVisit();
+    return next;
+  }
+
+  async #catchUp(visit: Visit): Promise<boolean> {
+    const before = this.replica.policy?.position.revision;
+    const askedAt = localTime();
+    const head = await visit.readHead();
+    if (before === undefined || head.revision < before) return false;
+    if (!(await this.#replayOutbox(visit, head)) || this.replica.standing(head) !== 'held') return false;
+    this.key = head.key;
+    this.freshness.confirm(askedAt, head.time);
+    return true;
+  }
+
+  /** Kafka's records go on being applied meanwhile, so some of these revisions may be held by the time they come. */
+  async #replayOutbox(visit: Visit, head: SignedHead): Promise<boolean> {
+    const [toRecord, joiner] = [recordMaker(), new PartJoiner()];
+    try {
+      for await (const parts of visit.readOutbox(this.replica.policy?.position.revision ?? 0, head.revision)) {
+        for (const part of parts) {
+          const record = toRecord(part, head.time);
+          if (record.type !== 'change') return false;
+          const transaction = joiner.add(record);
+          if (transaction && !(await this.#apply(transaction))) return false;
+          await takeTurns();
+        }
+      }
+      return true;
+    } catch (error) {
+      if (error instanceof PrunedError) return false;
+      throw error;
+    }
+  }
+
+  async #load(visit: Visit): Promise<true> {
+    await this.replica.replace(async () => {
+      const askedAt = localTime();
+      const head = await visit.readHead();
+      const policy = new Policy();
+      policy.position = await visit.readSnapshot((rows) => policy.apply(rows));
+      this.key = head.key;
+      this.freshness.confirm(askedAt, head.time);
+      this.#options.log.info({ ...policy.position, ms: Math.round(localTime() - askedAt) }, 'loaded a snapshot');
+      return policy;
+    });
+    return true;
+  }
+
+  #announce(): void {
+    if (this.policy) for (const listener of this.#listeners) listener();
+  }
+
+  #nextVisit(): Promise<void> {
+    return new Promise((resolve) => (this.#signal.aborted ? resolve() : this.#afterVisit.push(resolve)));
+  }
+
+  #endVisit(): void {
+    for (const resolve of this.#afterVisit.splice(0)) resolve();
+  }
+}
