@@ -1,0 +1,41 @@
+import { Registry } from 'prom-client';
+import { startOpsServer } from '../../http/ops-server.ts';
+import { defineCommand } from '../command.ts';
+import { address, duration, withDefault } from '../setting.ts';
+import { databaseSettings } from '../settings/database.ts';
+import { kafkaOptions, kafkaSettings } from '../settings/kafka.ts';
+import { createLog, logSettings } from '../settings/log.ts';
+import { stopSignal } from '../stop-signal.ts';
+
+export default defineCommand({
+  summary: 'Publish committed changes from the outbox to Kafka.',
+  settings: {
+    ...databaseSettings,
+    ...kafkaSettings,
+    kafkaBrokers: { ...kafkaSettings.kafkaBrokers, required: true },
+    outboxRetention: withDefault(
+      duration,
+      '7d',
+      'How long the outbox keeps a revision. A sidecar further behind reloads.',
+    ),
+    opsListen: withDefault(address, '127.0.0.1:9193', 'Where to serve /healthz, /readyz and /metrics.'),
+    ...logSettings,
+  },
+  async run(values) {
+    const options = {
+      databaseUrl: values.databaseUrl,
+      kafka: kafkaOptions(values),
+      retentionMs: values.outboxRetention,
+    };
+    const log = createLog(values);
+    const registry = new Registry();
+    const stopping = new AbortController();
+    void stopSignal().then(() => stopping.abort());
+    const { Relay } = await import('../../relay/relay.ts');
+    const relay = new Relay(options, log, registry);
+    const ops = await startOpsServer(values.opsListen, registry, () => relay.notReady);
+    log.info({ ops: ops.address, topic: values.kafkaTopic }, 'relay started');
+    await relay.run(stopping.signal).finally(() => ops.stop());
+    return 0;
+  },
+});
