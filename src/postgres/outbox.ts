@@ -35,11 +35,17 @@ export const readHead = (db: Queryable): Promise<Head> =>
 export const readSigningKey = async (db: Queryable): Promise<Buffer> =>
   (await readOne<{ key: Buffer }>(db, 'signing_key', 'key')).key;
 
-/** Undefined for a revision that this database has not reached. Tags outlive the outbox. */
-export async function readTag(db: Queryable, revision: number): Promise<string | undefined> {
-  const { rows } = await db.query<Position>('SELECT tag FROM doorward.revisions WHERE revision = $1', [revision]);
-  return rows[0]?.tag;
+/** The tag of each of these revisions that the database has reached. Tags outlive the outbox. */
+export async function readTags(db: Queryable, revisions: number[]): Promise<Map<number, string>> {
+  const { rows } = await db.query<Position>(
+    'SELECT revision::float8, tag FROM doorward.revisions WHERE revision = ANY ($1)',
+    [revisions],
+  );
+  return new Map(rows.map(({ revision, tag }) => [revision, tag]));
 }
+
+export const readTag = async (db: Queryable, revision: number): Promise<string | undefined> =>
+  (await readTags(db, [revision])).get(revision);
 
 const BATCH = `
   SELECT revision::float8, tag, previous_tag AS "previousTag", format, part, parts, '[' || changes || ']' AS changes

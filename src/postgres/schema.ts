@@ -62,7 +62,7 @@ export async function migrate(db: Queryable): Promise<{ from: number; to: number
   await checkServer(db);
   return inTransaction(db, async () => {
     // The number is "doorward" in ASCII.
-    await db.query('SELECT pg_advisory_xact_lock(7237125663327482468)');
+    await db.query('SELECT pg_advisory_xact_lock(7237125663627506276)');
     const from = await schemaVersion(db);
     if (from === 0) await createSchema(db);
     for (const [index, file] of MIGRATIONS.entries()) {
