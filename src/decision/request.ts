@@ -17,7 +17,7 @@ export interface AccessRequest {
 
 const MISSING: Refusal = { reason: 'missing_token', detail: 'the request has no bearer token' };
 
-export function bearerOf(request: AccessRequest): string | Refusal {
+export function bearerOf(request: Pick<AccessRequest, 'header'>): string | Refusal {
   const value = request.header('authorization');
   if (value === undefined || !/^bearer /i.test(value)) return MISSING;
   const bearer = value.slice('bearer '.length).trim();

@@ -1,0 +1,56 @@
+import * as z from 'zod';
+import type { AccessRequest } from '../../decision/request.ts';
+import { HttpError } from '../../http/read-body.ts';
+
+const MAX_BATCH = 100;
+
+const questionSchema = z
+  .strictObject({
+    token: z.string().optional(),
+    permission: z.string().min(1).optional(),
+    method: z.string().min(1).optional(),
+    path: z.string().optional(),
+    headers: z.record(z.string(), z.string()).optional(),
+    // Text, because a parsed body has already lost its duplicate keys and long digits.
+    body: z.string({ error: 'must be the text of the body, such as JSON.stringify gives' }).optional(),
+    service: z.string().min(1).optional(),
+  })
+  .refine(({ method, path }) => (method === undefined) === (path === undefined), 'method and path go together')
+  .refine(({ permission, path }) => (permission ?? path) !== undefined, 'give a permission, or a method and a path');
+
+const batchSchema = z.strictObject({ token: z.string().optional(), checks: z.array(questionSchema).max(MAX_BATCH) });
+
+/** A question about a named permission alone has an empty method. */
+export type Question = AccessRequest;
+
+/** The body of `POST /v1/check`: one question, or a batch. `inherited` has the headers of the call that carry over. */
+export function readQuestions(text: string, inherited: ReadonlyMap<string, string>): Question | Question[] {
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    throw new HttpError(400, 'the body is not JSON');
+  }
+  if (typeof json !== 'object' || json === null || !('checks' in json)) {
+    return toQuestion(parse(questionSchema, json), inherited);
+  }
+  const { token, checks } = parse(batchSchema, json);
+  return checks.map((check) => toQuestion({ token, ...check }, inherited));
+}
+
+function parse<Schema extends z.ZodType>(schema: Schema, json: unknown): z.output<Schema> {
+  const result = schema.safeParse(json);
+  if (result.success) return result.data;
+  const problems = result.error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
+  throw new HttpError(400, problems.slice(0, 10).join('; '));
+}
+
+function toQuestion(asked: z.output<typeof questionSchema>, inherited: ReadonlyMap<string, string>): Question {
+  const body = asked.body ? Buffer.from(asked.body) : undefined;
+  const headers = new Map(inherited);
+  if (body) headers.set('content-type', 'application/json').set('content-length', String(body.length));
+  for (const [name, value] of Object.entries(asked.headers ?? {})) headers.set(name.toLowerCase(), value);
+  if (asked.token !== undefined) headers.set('authorization', `Bearer ${asked.token}`);
+  const { method = '', path = '', service, permission } = asked;
+  return { method: method.toUpperCase(), path, header: (name) => headers.get(name), body, service, permission };
+}

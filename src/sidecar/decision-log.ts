@@ -1,0 +1,124 @@
+import { pino } from 'pino';
+import type { Decision } from '../decision/decision.ts';
+import { MAX_PATH_LENGTH, splitTarget } from '../decision/read-path.ts';
+import type { Reason } from '../decision/reasons.ts';
+import type { AccessRequest } from '../decision/request.ts';
+
+export const DECISION_LOG_VERSION = 1;
+
+/** One line of the decision log, as JSON. It never holds a token, a query, a body or the value of another header. */
+export interface DecisionLogEntry {
+  v: typeof DECISION_LOG_VERSION;
+  time: string;
+  requestId: string;
+  /** In shadow mode, what would have been decided. */
+  allowed: boolean;
+  reason: Reason;
+  /** The token's subject; absent if it has none, or the decision did not need the token or could not verify it. */
+  subject?: string | undefined;
+  method: string;
+  /** Undecoded, without the query. */
+  path: string;
+  /** What granted the request. */
+  permission?: string | undefined;
+  revision?: number | undefined;
+  tag?: string | undefined;
+  guard?: string | undefined;
+  detail?: string | undefined;
+  service?: string | undefined;
+  /** The permission that Envoy's route asked for by name. */
+  asked?: string | undefined;
+  /** The token's clients, `iat`, roles and authorities, with which a replay rebuilds the caller. */
+  clients?: readonly string[] | undefined;
+  issuedAt?: number | undefined;
+  tokenRoles?: readonly string[] | undefined;
+  authorities?: readonly string[] | undefined;
+  hadQuery?: true | undefined;
+  shadow?: true | undefined;
+}
+
+export interface DecisionLogSettings {
+  readonly decisionLog: 'all' | 'denied' | 'off';
+  readonly service: string | undefined;
+  readonly shadow: boolean;
+}
+
+// One write for many lines: a write for each would cost more than the decision.
+const FLUSH_MS = 50;
+const MAX_UNWRITTEN_BYTES = 16 * 1024 * 1024;
+const CLOSE_TIMEOUT_MS = 2000;
+
+const unlessEmpty = (list: readonly string[] | undefined): readonly string[] | undefined =>
+  list?.length ? list : undefined;
+
+/** Writes decisions to standard output. If the reader falls far behind, lines are dropped and counted: checks go on. */
+export class DecisionLog {
+  readonly #settings: DecisionLogSettings;
+  readonly #output = pino.destination({ fd: 1, sync: false, maxLength: MAX_UNWRITTEN_BYTES });
+  #lines = '';
+  #timer: NodeJS.Timeout | undefined;
+  dropped = 0;
+
+  constructor(settings: DecisionLogSettings) {
+    this.#settings = settings;
+    this.#output.on('drop', (lines: string) => {
+      this.dropped += lines.split('\n').length - 1;
+    });
+    // A full disk must not end the process; what cannot be written fills the buffer, and then counts as dropped.
+    this.#output.on('error', () => {});
+  }
+
+  wants({ allowed }: Decision): boolean {
+    const { decisionLog } = this.#settings;
+    return decisionLog === 'all' || (decisionLog === 'denied' && !allowed);
+  }
+
+  write(request: AccessRequest, decision: Decision, requestId: string): void {
+    const [path, query] = splitTarget(request.path);
+    const token = decision.caller?.token;
+    const entry: DecisionLogEntry = {
+      v: DECISION_LOG_VERSION,
+      time: new Date().toISOString(),
+      requestId,
+      allowed: decision.allowed,
+      reason: decision.reason,
+      subject: token ? token.subject : decision.subject,
+      method: request.method,
+      path: withoutSecrets(path),
+      permission: decision.permission,
+      revision: decision.position?.revision,
+      tag: decision.position?.tag,
+      guard: decision.guard,
+      detail: decision.detail,
+      service: request.service ?? this.#settings.service,
+      asked: request.permission,
+      clients: unlessEmpty(token?.clientIds),
+      issuedAt: token?.issuedAt,
+      tokenRoles: unlessEmpty(token?.roles),
+      authorities: unlessEmpty(token?.authorities),
+      hadQuery: query !== '' || undefined,
+      shadow: this.#settings.shadow || undefined,
+    };
+    this.#lines += `${JSON.stringify(entry)}\n`;
+    this.#timer ??= setTimeout(() => this.#flush(), FLUSH_MS);
+  }
+
+  async close(): Promise<void> {
+    this.#flush();
+    await new Promise((resolve) => {
+      setTimeout(resolve, CLOSE_TIMEOUT_MS).unref();
+      this.#output.once('finish', resolve).once('close', resolve).end();
+    });
+  }
+
+  #flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    if (this.#lines !== '') this.#output.write(this.#lines);
+    this.#lines = '';
+  }
+}
+
+/** Servlet containers put session ids in the path, and OAuth puts tokens after a "#". */
+const withoutSecrets = (path: string): string =>
+  path.slice(0, MAX_PATH_LENGTH + 1).replace(/(;jsessionid=)[^/;]*|(#).*/gis, '$1$2');

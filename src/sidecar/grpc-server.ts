@@ -1,0 +1,68 @@
+import { chmod } from 'node:fs/promises';
+import { createSecureContext } from 'node:tls';
+import * as grpc from '@grpc/grpc-js';
+import { type Address, clearStaleSocket, formatAddress, type Listener } from '../http/listen.ts';
+
+/** Methods take and give encoded messages. */
+export interface GrpcService {
+  readonly name: string;
+  readonly unary: Readonly<Record<string, grpc.handleUnaryCall<Buffer, Buffer>>>;
+  readonly streaming?: Readonly<Record<string, grpc.handleServerStreamingCall<Buffer, Buffer>>>;
+}
+
+export interface GrpcSettings {
+  readonly listen: Address;
+  readonly socketMode: number;
+  readonly tlsCert: Buffer | undefined;
+  readonly tlsKey: Buffer | undefined;
+  readonly tlsClientCa: Buffer | undefined;
+  readonly drainTimeout: number;
+}
+
+/** Well above the largest body that is checked, so that a larger one gets `body_too_large` and not a failed call. */
+const MAX_MESSAGE_BYTES = 32 * 1024 * 1024;
+
+const asIs = (message: Buffer): Buffer => message;
+
+export async function startGrpcServer(services: readonly GrpcService[], settings: GrpcSettings): Promise<Listener> {
+  const server = new grpc.Server({ 'grpc.enable_channelz': 0, 'grpc.max_receive_message_length': MAX_MESSAGE_BYTES });
+  for (const { name, unary, streaming = {} } of services) {
+    for (const [method, handler] of Object.entries(unary)) {
+      server.register(`/${name}/${method}`, handler, asIs, asIs, 'unary');
+    }
+    for (const [method, handler] of Object.entries(streaming)) {
+      server.register(`/${name}/${method}`, handler, asIs, asIs, 'serverStream');
+    }
+  }
+
+  const { listen } = settings;
+  const credentials = credentialsOf(settings);
+  await clearStaleSocket(listen);
+  const port = await new Promise<number>((resolve, reject) => {
+    server.bindAsync(formatAddress(listen), credentials, (error, bound) =>
+      error ? reject(new Error(`cannot listen on ${formatAddress(listen)}: ${error.message}`)) : resolve(bound),
+    );
+  });
+  if ('path' in listen) await chmod(listen.path, settings.socketMode);
+
+  return {
+    address: formatAddress('path' in listen ? listen : { ...listen, port }),
+    async stop() {
+      await new Promise((resolve) => {
+        setTimeout(resolve, settings.drainTimeout).unref();
+        server.tryShutdown(resolve);
+      });
+      server.forceShutdown();
+    },
+  };
+}
+
+function credentialsOf({ tlsCert: cert, tlsKey: key, tlsClientCa: ca }: GrpcSettings): grpc.ServerCredentials {
+  if (!cert || !key) return grpc.ServerCredentials.createInsecure();
+  try {
+    createSecureContext({ cert, key });
+  } catch (error) {
+    throw new Error(`--tls-cert and --tls-key are not a certificate and its key: ${(error as Error).message}`);
+  }
+  return grpc.ServerCredentials.createSsl(ca ?? null, [{ cert_chain: cert, private_key: key }], ca !== undefined);
+}

@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
+import { type DecisionContext, decide } from '../decision/decide.ts';
+import { type Lookups, withoutReserving } from '../decision/lookups.ts';
+import type { DecisionSettings } from '../decision/settings.ts';
+import type { Address } from '../http/listen.ts';
+import { startOpsServer } from '../http/ops-server.ts';
+import type { Identity } from '../identity/identity.ts';
+import type { PolicySource } from '../policy/source.ts';
+import { Admission, type AdmissionSettings } from './admission.ts';
+import { authorizationService } from './authorization.ts';
+import { DecisionLog, type DecisionLogSettings } from './decision-log.ts';
+import { type DenialSettings, Denials } from './denials.ts';
+import { type GrpcSettings, startGrpcServer } from './grpc-server.ts';
+import { healthService } from './health.ts';
+import { SidecarMetrics } from './metrics.ts';
+import { reportProblems } from './report-problems.ts';
+
+export interface SidecarSettings
+  extends DecisionSettings,
+    GrpcSettings,
+    AdmissionSettings,
+    DenialSettings,
+    DecisionLogSettings {
+  readonly opsListen: Address;
+  readonly httpListen: Address | undefined;
+  readonly maxStaleness: number | undefined;
+  readonly drainDelay: number;
+}
+
+export interface SidecarParts {
+  readonly source: PolicySource;
+  readonly identity: Identity;
+  readonly lookups: Lookups;
+  readonly log: Logger;
+  readonly registry: Registry;
+}
+
+/** Opens the listeners. Until there are keys and a whole policy, they answer `not_ready`. */
+export async function startSidecar(
+  settings: SidecarSettings,
+  parts: SidecarParts,
+): Promise<{ drain(): Promise<void> }> {
+  const { source, identity, lookups, log, registry } = parts;
+  const { shadow, maxStaleness } = settings;
+  const context: DecisionContext = {
+    policy: () => (identity.ready ? source.policy : undefined),
+    settings,
+    authenticate: identity.authenticate,
+    lookups: shadow ? withoutReserving(lookups) : lookups,
+    now: Date.now,
+    isStale: () => maxStaleness !== undefined && source.stalenessMs() > maxStaleness,
+  };
+
+  let draining = false;
+  const notReady = (): string | undefined => {
+    if (draining) return 'stopping';
+    if (source.policy === undefined) return 'waiting for the policy';
+    return identity.ready ? undefined : 'waiting for signing keys';
+  };
+
+  const admission = new Admission(source, settings);
+  const denials = new Denials(settings);
+  const decisionLog = new DecisionLog(settings);
+  const metrics = new SidecarMetrics(registry, {
+    source,
+    shadow,
+    isReady: () => notReady() === undefined,
+    pending: () => admission.pending,
+    droppedLines: () => decisionLog.dropped,
+  });
+  reportProblems(source, log);
+
+  const closing = new AbortController();
+  const checks = await startGrpcServer(
+    [
+      authorizationService({
+        decide: (request) => decide(request, context),
+        admission,
+        denials,
+        decisionLog,
+        metrics,
+        shadow,
+        log,
+      }),
+      // A stale sidecar tells Envoy to prefer another, but stays ready: its pod can still serve public routes.
+      healthService(() => notReady() === undefined && !context.isStale?.(), closing.signal),
+    ],
+    settings,
+  );
+  const api =
+    settings.httpListen &&
+    (await (
+      await import('./api/server.ts')
+    ).startApi(settings.httpListen, { context, admission, denials, cors: settings, log }));
+  const ops = await startOpsServer(settings.opsListen, registry, notReady);
+  log.info({ listen: checks.address, opsListen: ops.address, httpListen: api?.address }, 'listening');
+
+  const warn = (): void => log.warn('SHADOW MODE: every request is allowed; denials are only logged');
+  if (shadow) warn();
+  const reminder = shadow ? setInterval(warn, 60_000) : undefined;
+
+  return {
+    async drain() {
+      draining = true;
+      log.info('draining');
+      clearInterval(reminder);
+      await sleep(settings.drainDelay);
+      closing.abort();
+      await Promise.all([checks.stop(), api?.stop()]);
+      await Promise.all([decisionLog.close(), ops.stop()]);
+    },
+  };
+}
