@@ -3,6 +3,10 @@ import type { Path } from '../routes/route.ts';
 import { type Caller, identify, isSuperAdmin, roleNames } from './caller.ts';
 import { allow, type Decision, deny, type Step } from './decision.ts';
 import { grantForName, grantForRoute } from './grant.ts';
+import { matchingGuards } from './guards/matching.ts';
+import { Resources } from './guards/resources.ts';
+import { runGuards } from './guards/run-guards.ts';
+import { useQuotas } from './guards/use-quotas.ts';
 import type { Lookups } from './lookups.ts';
 import { findMethodOverride } from './method-override.ts';
 import { readPath, splitTarget } from './read-path.ts';
@@ -29,6 +33,7 @@ export interface DecisionContext {
 /** What earlier attempts at the same decision waited for. */
 interface Answers {
   readonly token?: Token | TokenFailure;
+  readonly resources?: Resources;
 }
 
 /**
@@ -103,10 +108,21 @@ function attempt(request: AccessRequest, context: DecisionContext, answers: Answ
   trace?.push({ step: 'grant', outcome: 'pass', detail: superAdmin ? 'a super admin' : `granted by ${permission}` });
 
   // 6. Guards.
-  if (paths.some((path) => policy.guards.matching(method, path, service).length > 0)) {
-    return refuse('guard', { reason: 'internal_error', detail: 'guards are not supported' }, caller);
+  const allowed = allow(superAdmin ? 'super_admin' : 'granted', position, caller, permission);
+  const matches = matchingGuards(policy, method, paths, service);
+  if (matches.length === 0) {
+    trace?.push({ step: 'guard', outcome: 'skip', detail: 'no guard matches' });
+    return allowed;
   }
-  return allow(superAdmin ? 'super_admin' : 'granted', position, caller, permission);
+  const resources = answers.resources ?? new Resources();
+  const quotas = runGuards(matches, { request, policy, caller, now: context.now(), resources, trace });
+  if (resources.wanting) {
+    return resources.fetch(context.lookups).then(() => attempt(request, context, { token, resources }));
+  }
+  const conclude = (refusal?: Refusal): Decision => (refusal ? deny(refusal, position, caller, permission) : allowed);
+  if ('reason' in quotas) return conclude(quotas);
+  // Nothing reads the policy after this wait, so the decision stays that of `position`.
+  return quotas.length === 0 ? allowed : useQuotas(quotas, context.lookups, trace).then(conclude);
 }
 
 function isPreflight(request: AccessRequest, { preflight }: DecisionSettings): boolean {

@@ -1,0 +1,19 @@
+import type { Check } from '../../policy/checks.ts';
+import type { Outcome } from '../checks/check.ts';
+import type { Step } from '../decision.ts';
+import type { Refusal } from '../reasons.ts';
+
+/** Puts a check's outcome in the trace, and gives its refusal, if any, in the guard's name. */
+export function settle(
+  guard: string,
+  { type }: Check,
+  outcome: Outcome,
+  trace: Step[] | undefined,
+): Refusal | undefined {
+  if ('passed' in outcome) {
+    trace?.push({ step: 'check', guard, outcome: 'pass', detail: `${type}: ${outcome.passed}` });
+    return undefined;
+  }
+  trace?.push({ step: 'check', guard, outcome: 'fail', detail: `${type}: ${outcome.detail}` });
+  return { ...outcome, guard };
+}

@@ -1,0 +1,77 @@
+import { visit } from 'jsonc-parser';
+import { laxSteps, relate } from './lax-name.ts';
+import { MAX_JSON_DEPTH } from './limits.ts';
+import { CONFLICT, type Item, type Occurrence } from './occurrence.ts';
+import { malformed } from './unreadable.ts';
+
+/** JSON with every scalar but null as its text, and every repeat of a key kept. */
+export type Json = string | null | Container;
+
+/** An array has no keys. */
+interface Container {
+  readonly keys: string[] | undefined;
+  readonly values: Json[];
+}
+
+export function parseJson(text: string): Json {
+  const root: Container = { keys: undefined, values: [] };
+  const open = [root];
+  const add = (value: Json): void => void open.at(-1)?.values.push(value);
+  const begin = (container: Container): void => {
+    if (open.length > MAX_JSON_DEPTH) throw malformed(`the JSON body is nested more than ${MAX_JSON_DEPTH} deep`);
+    add(container);
+    open.push(container);
+  };
+  visit(
+    text,
+    {
+      onObjectBegin: () => begin({ keys: [], values: [] }),
+      onArrayBegin: () => begin({ keys: undefined, values: [] }),
+      onObjectEnd: () => void open.pop(),
+      onArrayEnd: () => void open.pop(),
+      onObjectProperty: (key) => void open.at(-1)?.keys?.push(key),
+      onLiteralValue: (value, at, length) =>
+        add(value === null || typeof value === 'string' ? value : text.slice(at, at + length)),
+      onError(_, at) {
+        throw malformed(`the body is not valid JSON, at character ${at}`);
+      },
+    },
+    { disallowComments: true, allowTrailingComma: false, allowEmptyContent: false },
+  );
+  return root.values[0] ?? null;
+}
+
+/** Every place that `a.b` could mean. */
+export function findInJson(json: Json, name: string): Occurrence[] {
+  const found: Occurrence[] = [];
+  let lacking = false;
+
+  /** `keys` is what is left of the name while each key so far has been spelt exactly. */
+  function search(node: Json, wanted: readonly string[], keys: readonly string[] | undefined): void {
+    if (node === null || typeof node === 'string') return;
+    for (const [i, value] of node.values.entries()) {
+      // What a list of objects holds is a copy: a backend that expects one object finds nothing in it.
+      const key = node.keys?.[i] ?? '';
+      const steps = laxSteps(key);
+      const rest = node.keys && key === keys?.[0] ? keys.slice(1) : undefined;
+      const relation = relate(steps, wanted);
+      if (rest ? rest.length === 0 : relation === 'same' && steps.length > 0) found.push(occurrenceOf(value, !!rest));
+      else if (rest || relation === 'around') {
+        const before = found.length;
+        search(value, wanted.slice(steps.length), rest);
+        // `{"a": {"b": 1}, "a": {}}` has no `a.b` for a backend that keeps the last `a`.
+        if (found.length === before && steps.length > 0) lacking = true;
+      } else if (relation === 'inside') found.push(CONFLICT);
+    }
+  }
+
+  search(json, laxSteps(name), name.split('.'));
+  return lacking && found.length > 0 ? [...found, CONFLICT] : found;
+}
+
+const itemOf = (json: Json): Item => (json === null || typeof json === 'string' ? json : undefined);
+
+function occurrenceOf(json: Json, exact: boolean): Occurrence {
+  const list = json !== null && typeof json === 'object' && json.keys === undefined;
+  return { exact, list, items: list ? json.values.map(itemOf) : [itemOf(json)] };
+}
