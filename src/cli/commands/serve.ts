@@ -1,8 +1,10 @@
 import { Registry } from 'prom-client';
 import { startFileSource } from '../../feed/file/file-source.ts';
 import { startSidecar } from '../../sidecar/sidecar.ts';
-import { defineCommand } from '../command.ts';
-import { required, text } from '../setting.ts';
+import { defineCommand, UsageError } from '../command.ts';
+import { optional, text } from '../setting.ts';
+import { feedSettings, startFeedSource } from '../settings/feed.ts';
+import { fleetSettings, startFleetReport } from '../settings/fleet.ts';
 import { identitySettings, startIdentity } from '../settings/identity.ts';
 import { createLog, logSettings } from '../settings/log.ts';
 import { lookupSettings, startLookups } from '../settings/lookups.ts';
@@ -13,26 +15,40 @@ import { stopSignal } from '../stop-signal.ts';
 export default defineCommand({
   summary: "Answers Envoy's checks.",
   settings: {
-    policy: required(text('FILE'), 'A policy file, reloaded when it changes.'),
+    policy: optional(text('FILE'), 'A policy file, reloaded when it changes. It needs no other service.'),
+    ...feedSettings,
     ...identitySettings,
     ...sidecarSettings,
     ...redisSettings,
+    ...fleetSettings,
     ...lookupSettings,
     ...logSettings,
   },
   async run(values) {
+    const { policy: file, databaseUrl, kafkaBrokers, stateDir, maxStaleness } = values;
+    if (file === undefined ? !databaseUrl && !kafkaBrokers : databaseUrl || kafkaBrokers) {
+      throw new UsageError('give one source of the policy: --policy, or --database-url with --kafka-brokers');
+    }
+    if (file !== undefined && stateDir) throw new UsageError('--state-dir is of no use with --policy');
     checkSidecarSettings(values);
+
     const log = createLog(values);
     const registry = new Registry();
     const identity = await startIdentity(values, log, registry);
-    const source = await startFileSource(values.policy, log, registry);
+    const source = await (file ? startFileSource(file, log, registry) : startFeedSource(values, log, registry));
     const redis = await openRedis(values, log);
     const lookups = await startLookups(values, redis, log, registry);
+    // A file's revisions are not the database's, so such a sidecar would hold up every wait for the fleet.
+    const fleet = file ? undefined : startFleetReport({ values, redis, source, maxStalenessMs: maxStaleness, log });
     const stopping = stopSignal();
-    const sidecar = await startSidecar(values, { source, identity, lookups, log, registry });
+    const sidecar = await startSidecar(values, { source, identity, lookups, log, registry }).catch(async (error) => {
+      await fleet?.stop();
+      throw error;
+    });
 
     await stopping;
     await sidecar.drain();
+    await fleet?.stop();
     identity.stop();
     await Promise.all([source.stop(), lookups.stop()]);
     redis?.disconnect();
