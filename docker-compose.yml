@@ -115,13 +115,13 @@ services:
     command: [serve]
     environment:
       <<: *identity
+      DOORWARD_NAME: sidecar
       DOORWARD_LISTEN: 127.0.0.1:9191
       DOORWARD_OPS_LISTEN: 127.0.0.1:9192
       DOORWARD_DATABASE_URL: postgres://authz_sidecar:demo@postgres:5432/postgres
       DOORWARD_KAFKA_BROKERS: kafka:9092
       DOORWARD_REDIS_URL: redis://redis:6379
       DOORWARD_APP_DATABASE_URL: postgres://authz_sidecar:demo@postgres:5432/charts
-      DOORWARD_LOOKUP_TIMEOUT: 2s
       DOORWARD_DECISION_LOG: all
     healthcheck: *ready
     depends_on:

@@ -17,7 +17,7 @@ static_resources:
                 # path: /a//b/../c is /a/c to each of them, where Doorward alone would have refused it as bad_path.
                 normalize_path: true
                 merge_slashes: true
-                # %2F and %5C get a 400. With Doorward's setting for encoded slashes, use KEEP_UNCHANGED.
+                # %2F and %5C get a 400. With Doorward's --allow-encoded-slashes, use KEEP_UNCHANGED.
                 path_with_escaped_slashes_action: REJECT_REQUEST
                 common_http_protocol_options:
                   # CGI-style backends (PHP, WSGI) would read a client's x_auth_subject as x-auth-subject.
@@ -41,7 +41,7 @@ static_resources:
                       transport_api_version: V3
                       grpc_service:
                         envoy_grpc: { cluster_name: doorward }
-                        # The default, 200 ms, is too short for the checks that wait: for a new signing key, say.
+                        # The default, 200 ms, is too short for a check that waits for a quota or a new signing key.
                         timeout: 5s
                       # With no answer from Doorward, refuse, and with 503: the default 403 would blame the caller.
                       failure_mode_allow: false

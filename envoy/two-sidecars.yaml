@@ -1,4 +1,4 @@
-# Spreads checks over two sidecars, so that either can restart or fail without a request being refused.
+# Spreads checks over two sidecars, so that requests go on while either restarts or fails.
 # What has no comment here is explained in envoy.yaml.
 static_resources:
   listeners:
@@ -34,7 +34,8 @@ static_resources:
                       grpc_service:
                         envoy_grpc: { cluster_name: doorward }
                         timeout: 5s
-                        # Covers the moment between a crash and the next health check. A denial is never retried.
+                        # Covers the moment between a crash and the next health check. A denial is never retried, nor is
+                        # a check whose answer had begun to arrive: that request gets 503.
                         retry_policy:
                           retry_on: connect-failure,refused-stream,reset,unavailable
                           num_retries: 2

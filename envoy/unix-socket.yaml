@@ -50,7 +50,7 @@ static_resources:
         cluster_name: doorward
         endpoints:
           - lb_endpoints:
-              # Envoy's user needs write permission on the socket: run both as one user.
+              # Envoy's user needs write permission on the socket: run both as one user or in one group.
               - endpoint: { address: { pipe: { path: /run/doorward/check.sock } } }
     - name: backend
       connect_timeout: 1s

@@ -30,6 +30,8 @@ spec:
           envFrom: [{ configMapRef: { name: doorward } }]
           env:
             - { name: DOORWARD_LISTEN, value: "0.0.0.0:9191" }
+            # Keeps answering until the proxies have heard that this pod is going.
+            - { name: DOORWARD_DRAIN_DELAY, value: 10s }
             - { name: DOORWARD_OPS_LISTEN, value: "0.0.0.0:9192" }
             - { name: DOORWARD_STATE_DIR, value: /var/lib/doorward }
             - name: DOORWARD_DATABASE_URL
@@ -42,8 +44,6 @@ spec:
           startupProbe: { httpGet: { path: /healthz, port: 9192 }, periodSeconds: 1, failureThreshold: 60 }
           livenessProbe: { httpGet: { path: /healthz, port: 9192 }, timeoutSeconds: 5 }
           readinessProbe: { httpGet: { path: /readyz, port: 9192 }, periodSeconds: 2, timeoutSeconds: 5 }
-          # Keeps answering until the proxies have heard that this pod is going.
-          lifecycle: { preStop: { sleep: { seconds: 10 } } }
           resources:
             requests: { cpu: 100m, memory: 128Mi }
             # No CPU limit: a throttled sidecar delays every request.
