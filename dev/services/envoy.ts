@@ -22,6 +22,12 @@ interface ConnectionManager extends Fields {
   http_filters: [{ typed_config: Fields }, ...Fields[]];
 }
 
+interface Parts {
+  config: EnvoyConfig;
+  connectionManager: ConnectionManager;
+  extAuthz: Fields;
+}
+
 export interface EnvoyOptions {
   /** A file in `envoy/` (by default `envoy.yaml`), or an absolute path. */
   config?: string;
@@ -34,7 +40,7 @@ export interface EnvoyOptions {
   /** With false, paths reach the sidecar as the client wrote them, as with Envoy's own defaults. */
   normalize?: boolean;
   /** Changes the configuration last. */
-  edit?: (parts: { config: EnvoyConfig; connectionManager: ConnectionManager; extAuthz: Fields }) => void;
+  edit?: (parts: Parts) => void;
 }
 
 export interface Envoy extends Service {
@@ -58,8 +64,15 @@ function envoyAddress(address: string): Fields {
   return { socket_address: { address: hostname, port_value: Number(port) } };
 }
 
+export function readEnvoyConfig(file = 'envoy.yaml'): Parts {
+  const config = load(readFileSync(resolve(repoPath('envoy'), file), 'utf8')) as EnvoyConfig;
+  const connectionManager = config.static_resources.listeners[0].filter_chains[0].filters[0].typed_config;
+  return { config, connectionManager, extAuthz: connectionManager.http_filters[0].typed_config };
+}
+
 function configure(options: EnvoyOptions, port: number, adminUrl: string): EnvoyConfig {
-  const config = load(readFileSync(resolve(repoPath('envoy'), options.config ?? 'envoy.yaml'), 'utf8')) as EnvoyConfig;
+  const parts = readEnvoyConfig(options.config);
+  const { config, connectionManager } = parts;
   config.admin = { address: envoyAddress(adminUrl) };
   const [listener] = config.static_resources.listeners;
   // Envoy would otherwise share a taken port with another Envoy, silently.
@@ -69,13 +82,12 @@ function configure(options: EnvoyOptions, port: number, adminUrl: string): Envoy
     const endpoints = [to].flat().map((address) => ({ endpoint: { address: envoyAddress(address) } }));
     cluster.load_assignment.endpoints = [{ lb_endpoints: endpoints }];
   }
-  const connectionManager = listener.filter_chains[0].filters[0].typed_config;
   if (options.normalize === false) {
     connectionManager.normalize_path = false;
     connectionManager.merge_slashes = false;
     connectionManager.path_with_escaped_slashes_action = 'KEEP_UNCHANGED';
   }
-  options.edit?.({ config, connectionManager, extAuthz: connectionManager.http_filters[0].typed_config });
+  options.edit?.(parts);
   return config;
 }
 
