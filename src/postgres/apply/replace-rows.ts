@@ -17,13 +17,13 @@ export async function readStoredRows<T extends Table>(
   table: T,
   names?: readonly string[],
 ): Promise<Rows[T][]> {
+  const all = `SELECT doorward.tuple(t) FROM doorward.${table} t`;
+  // OFFSET 0 holds the planner to index lookups: during a first load its statistics still describe an empty table.
+  const from = names
+    ? `unnest($1::text[]) wanted, LATERAL (${all} WHERE ${COLUMNS[table][0]} = wanted OFFSET 0)`
+    : `(${all})`;
   const { rows } = await db.query<{ tuples: Rows[T][] | null }>(
-    `SELECT json_agg(doorward.tuple(t)) AS tuples FROM ${
-      // OFFSET 0 holds the planner to index lookups: during a first load its statistics still describe an empty table.
-      names
-        ? `unnest($1::text[]) wanted, LATERAL (SELECT * FROM doorward.${table} WHERE ${COLUMNS[table][0]} = wanted OFFSET 0) t`
-        : `doorward.${table} t`
-    }`,
+    `SELECT json_agg(tuple) AS tuples FROM ${from} found`,
     names && [names],
   );
   return rows[0]?.tuples ?? [];
