@@ -4,10 +4,9 @@ import type { AccessRequest } from './request.ts';
 const HEADERS = ['x-http-method-override', 'x-http-method', 'x-method-override'];
 
 // Wider than any one framework: PHP reads a leading dot or space as an underscore, and qs drops brackets.
-const FIELD = /^\s*(?:\[?[_.]method\]?| method)(?:\[.*)?$/is;
+const FIELD = /^ *(?:\[?[_.]method\]?| method)(?:\[.*)?$/is;
 
-// The name in a part's headers, then the rest of those headers, then the first line of the value.
-const PART = /name\*?\s{0,8}=\s{0,8}(?:[\w-]{1,16}'[\w-]{0,16}')?["']?(?:[_.]|%5f)method(?![\w.-])/gi;
+const PART_NAME = /\bname\*?\s*=\s*(?:[\w-]{1,16}'[\w-]{0,16}')?["']?(?:[_.]|%5f)method(?![\w.-])/i;
 
 /** Where the request asks a backend to treat it as another method, if it does. */
 export function findMethodOverride(request: AccessRequest, query: string): string | undefined {
@@ -32,19 +31,24 @@ function valuesInForm(form: string): string[] {
   const decode = (text: string): string => decodeLeniently(text.replaceAll('+', ' '));
   return form.split(/[&;]/).flatMap((field) => {
     const equals = field.indexOf('=');
-    const isOverride = equals > 0 && equals < 64 && FIELD.test(decode(field.slice(0, equals)));
+    const isOverride = equals > 0 && FIELD.test(decode(field.slice(0, equals)));
     return isOverride ? [decode(field.slice(equals + 1))] : [];
   });
 }
 
+/** It needs no boundary, which a backend might read otherwise. An uploaded page with name="_method" does not count. */
 function valuesInParts(body: string): string[] {
   const values: string[] = [];
-  for (const { index } of body.matchAll(PART)) {
-    // Only a part's header counts: an uploaded HTML page may well hold name="_method".
-    const before = body.slice(Math.max(0, index - 1024), index);
-    if (!/^content-disposition\s*:[^\n]*(?:\n[ \t][^\n]*)*(?<!file)$(?![\s\S])/im.test(before)) continue;
-    // A value that is cut off, or out of reach, could be anything.
-    values.push(/\n\r?\n([^\n]*)\n/.exec(body.slice(index, index + 1024))?.[1]?.trim() ?? '?');
+  const disposition = /^content-disposition/gim;
+  const blankLine = /\n\r?\n/g;
+  for (let found = disposition.exec(body); found; found = disposition.exec(body)) {
+    blankLine.lastIndex = found.index;
+    const valueStart = blankLine.test(body) ? blankLine.lastIndex : body.length;
+    if (PART_NAME.test(body.slice(found.index, valueStart))) {
+      // A value that is cut off could be anything.
+      values.push(/^([^\r\n]+)\r?\n--/.exec(body.slice(valueStart, valueStart + 32))?.[1] ?? '?');
+    }
+    disposition.lastIndex = valueStart;
   }
   return values;
 }

@@ -3,12 +3,13 @@ import { loadSync } from '@grpc/proto-loader';
 import { repoPath } from '../../dev/services/paths.ts';
 
 const deps = repoPath('node_modules/@grpc/grpc-js-xds/deps');
-const includeDirs = ['envoy-api', 'xds', 'googleapis', 'protoc-gen-validate'].map((name) => `${deps}/${name}`);
+export const upstreamDirs = ['envoy-api', 'xds', 'googleapis', 'protoc-gen-validate'].map((name) => `${deps}/${name}`);
 
 /** `Check` as Envoy's own proto files define it, not ours. */
-export const upstreamCheck = loadSync('envoy/service/auth/v3/external_auth.proto', { includeDirs, defaults: true })[
-  'envoy.service.auth.v3.Authorization'
-].Check;
+export const upstreamCheck = loadSync('envoy/service/auth/v3/external_auth.proto', {
+  includeDirs: upstreamDirs,
+  defaults: true,
+})['envoy.service.auth.v3.Authorization'].Check;
 
 export interface Asked {
   method?: string;
