@@ -51,9 +51,13 @@ export function findInJson(json: Json, name: string): Occurrence[] {
     if (node === null || typeof node === 'string') return;
     for (const [i, value] of node.values.entries()) {
       // What a list of objects holds is a copy: a backend that expects one object finds nothing in it.
-      const key = node.keys?.[i] ?? '';
+      const key = node.keys?.[i];
+      if (key === undefined) {
+        search(value, wanted, undefined);
+        continue;
+      }
       const steps = laxSteps(key);
-      const rest = node.keys && key === keys?.[0] ? keys.slice(1) : undefined;
+      const rest = key === keys?.[0] ? keys.slice(1) : undefined;
       const relation = relate(steps, wanted);
       if (rest ? rest.length === 0 : relation === 'same' && steps.length > 0) found.push(occurrenceOf(value, !!rest));
       else if (rest || relation === 'around') {

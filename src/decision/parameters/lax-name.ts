@@ -11,8 +11,8 @@ export function laxSteps(name: string): string[] {
     String.fromCharCode(Number.parseInt(wide ?? narrow, 16)),
   );
   return foldCase(decoded.split('\0', 1)[0] ?? '')
-    .split(/[.[\]]/)
-    .map((step) => step.replace(/[\s'"]/g, ''))
+    .replace(/[\s'"]+/g, '')
+    .split(/[.[\]]+/)
     .filter((step) => !/^(\d*|__proto__)$/.test(step))
     .map((step) => step.charAt(0) + step.slice(1).replace(/[_-]/g, ''));
 }
