@@ -1,5 +1,8 @@
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { startSidecar } from '../../dev/services/doorward.ts';
+import { createIssuer } from '../../dev/services/issuer.ts';
+import { repoPath } from '../../dev/services/paths.ts';
 import { freePort } from '../../dev/services/ports.ts';
 import { outputOf } from '../../dev/services/process.ts';
 import { startRedis } from '../../dev/services/redis.ts';
@@ -83,6 +86,8 @@ describe('Redis', () => {
     await owned(startRedis(['--tls-port', `${port}`, ...files, '--requirepass', 'p@ss']));
     const flags = { appDatabaseUrl, redisUrl: `rediss://:p%40ss@127.0.0.1:${port}/2`, redisCert: cert, redisKey: key };
     await works(await open({ ...flags, redisCa: cert }));
+    await expect(open({ ...flags, redisKey: cert })).rejects.toThrow('--redis-key cannot be used');
+    await expect(open({ ...flags, redisUrl: 'redis://127.0.0.1' })).rejects.toThrow('rediss://');
     const untrusting = await open(flags);
     expect(await untrusting.quota('select 0')).toMatchObject(UNAVAILABLE);
     expect(untrusting.logged.join()).toMatch(/self.signed/);
@@ -113,10 +118,23 @@ describe('Redis', () => {
     expect(await lookups.quota('select 0 as held')).toEqual([{ count: 0, heldForMs: expect.any(Number) }]);
   });
 
+  test.each(['alone', 'behind sentinels'])(
+    'down and %s, it keeps a sidecar neither from starting nor from stopping',
+    async (how) => {
+      const nowhere = `127.0.0.1:${await freePort()}`;
+      const redis = how === 'alone' ? [`redis://${nowhere}`] : ['redis://main', '--redis-sentinels', nowhere];
+      const policy = ['--policy', repoPath('examples/charts/policy.yaml'), ...(await createIssuer()).flags];
+      const sidecar = await owned(
+        startSidecar([...policy, '--app-database-url', `postgres://${nowhere}/app`, '--redis-url', ...redis]),
+      );
+      expect(await sidecar.stop()).toBe(0);
+    },
+  );
+
   test.each([
     [{ redisUrl: 'localhost:6379' }, 'must be redis://'],
     [{ redisSentinels: 'a:1' }, '--redis-sentinels needs --redis-url'],
-    [{ redisUrl: 'redis://127.0.0.1', redisCa: 'package.json' }, 'rediss://'],
+    [{ redisUrl: 'rediss://127.0.0.1', redisCa: 'package.json' }, 'must be a PEM file'],
     [{ quotaHold: '0' }, '--quota-hold'],
   ])('the settings %j are refused', async (flags, message) => {
     await expect(open(flags)).rejects.toThrow(message);

@@ -1,7 +1,8 @@
 import { isIP } from 'node:net';
-import type { ConnectionOptions } from 'node:tls';
+import { type ConnectionOptions, createSecureContext } from 'node:tls';
 import type { Redis } from 'ioredis';
 import type { Logger } from 'pino';
+import { decodeText } from '../../policy/decode-text.ts';
 import type { RedisTarget } from '../../redis/connect.ts';
 import { UsageError } from '../command.ts';
 import {
@@ -50,13 +51,22 @@ const sentinels: Kind<{ host: string; port: number }[]> = {
     }),
 };
 
+const pem: Kind<string> = {
+  ...fileContents,
+  parse(path) {
+    const contents = decodeText(fileContents.parse(path));
+    if (!contents.includes('-----BEGIN ')) throw new Error('must be a PEM file');
+    return contents;
+  },
+};
+
 export const redisSettings = {
   redisUrl: optional(redisUrl, 'Redis, for quotas, cached lookups and fleet status. rediss:// turns on TLS.'),
   redisSentinels: optional(sentinels, "Sentinels to ask for the master. The host in --redis-url is the master's name."),
   redisSentinelPassword: optional(secret('PASSWORD'), 'The password of the sentinels themselves.'),
-  redisCa: optional(fileContents, "The authorities to trust for Redis, in PEM, in place of the system's."),
-  redisCert: optional(fileContents, 'A client certificate for Redis, in PEM.'),
-  redisKey: optional(fileContents, 'The private key of --redis-cert, in PEM.'),
+  redisCa: optional(pem, "The authorities to trust for Redis, in PEM, in place of the system's."),
+  redisCert: optional(pem, 'A client certificate for Redis, in PEM.'),
+  redisKey: optional(pem, 'The private key of --redis-cert, in PEM.'),
   redisPrefix: withDefault(text('TEXT'), 'doorward:', 'Starts every key, so that installations can share one Redis.'),
 };
 
@@ -94,6 +104,11 @@ function tlsOptions(
   { redisCa: ca, redisCert: cert, redisKey: key, redisSentinels }: RedisValues,
   host: string,
 ): ConnectionOptions {
+  try {
+    createSecureContext({ cert, key });
+  } catch (error) {
+    throw new UsageError(`--redis-cert and --redis-key cannot be used: ${(error as Error).message}`);
+  }
   // Node sends no server name unless told to, and hosted Redis is often routed by it.
   return { ca, cert, key, servername: redisSentinels || isIP(host) ? undefined : host };
 }
