@@ -1,0 +1,133 @@
+import { pino } from 'pino';
+import { Registry } from 'prom-client';
+import type { Lookups } from '../../decision/lookups.ts';
+import { parseTime } from '../../policy/file/time.ts';
+import { isMapping } from '../../policy/file/yaml-tree.ts';
+import { describeAudience, describeExplanation } from '../../tooling/describe-check.ts';
+import { explain } from '../../tooling/explain.ts';
+import type { Question } from '../../tooling/question.ts';
+import { parseRequestLine } from '../../tooling/request-line.ts';
+import { whoCan } from '../../tooling/who-can.ts';
+import { asJson, asLines } from '../../tooling/wording.ts';
+import { defineCommand, UsageError } from '../command.ts';
+import {
+  count,
+  fileContents,
+  flagName,
+  type Kind,
+  list,
+  optional,
+  text,
+  toggle,
+  type Values,
+  withDefault,
+} from '../setting.ts';
+import { decisionSettings } from '../settings/decision.ts';
+import { lookupSettings, startLookups } from '../settings/lookups.ts';
+import { openPolicy, outputSettings, policySourceSettings } from '../settings/policy-source.ts';
+
+const time: Kind<number> = { placeholder: 'TIME', parse: parseTime };
+
+const jsonObject: Kind<string> = {
+  placeholder: 'JSON',
+  parse(value) {
+    if (!isMapping(JSON.parse(value))) throw new Error('must be a JSON object');
+    return value;
+  },
+};
+
+const headers: Kind<[string, string][]> = {
+  placeholder: 'NAME:VALUE',
+  repeatable: true,
+  // Repeated flags arrive joined by commas, so a comma ends a value only if another name follows it.
+  parse: (value) =>
+    value.split(/,(?=[\w-]+:(?!\/\/))/).map((header) => {
+      const [, name, content] = /^([\w-]+):(.*)$/.exec(header) ?? [];
+      if (name === undefined || content === undefined) throw new Error('must be NAME:VALUE');
+      if (name.toLowerCase() === 'authorization')
+        throw new Error('takes no token; name the caller with --user or --client');
+      return [name, content.trim()];
+    }),
+};
+
+const body: Kind<string | Buffer> = {
+  placeholder: 'TEXT|@FILE',
+  parse: (value) => (value.startsWith('@') ? fileContents.parse(value.slice(1)) : value),
+};
+
+const askerSettings = {
+  user: optional(text('ID'), "The token's subject. With no user and no client, the request has no token."),
+  client: optional(text('ID'), "The token's client. Alone, it stands for the client's own token."),
+  roles: optional(list('NAMES'), 'Roles that the token carries.'),
+  authorities: optional(list('NAMES'), 'Routes, permission names and ROLE_x entries that the token carries.'),
+  claims: optional(jsonObject, "The token's claims, for token.claim parameters."),
+  issuedAt: optional(time, 'When the token was issued; by default, just now.'),
+};
+
+const settings = {
+  ...policySourceSettings,
+  ...askerSettings,
+  who: toggle('Asks who can make the request, in place of explaining one decision.'),
+  limit: withDefault(count, '50', 'The most callers that --who names for each outcome.'),
+  header: optional(headers, 'A header of the request; may be repeated.'),
+  body: optional(body, 'The body of the request: JSON, unless a content-type header says otherwise.'),
+  permission: optional(text('NAME'), "The permission that Envoy's route asks for by name."),
+  now: optional(time, 'The time of the request; by default, the present.'),
+  appDatabaseUrl: lookupSettings.appDatabaseUrl,
+  assumeCount: optional(count, "What every quota's SQL counts, in place of asking the application's database."),
+  assumeWorkspace: optional(text('ID'), "What every resource's SQL finds, in place of asking that database."),
+  ...decisionSettings,
+  ...outputSettings,
+};
+
+export default defineCommand({
+  summary: 'Explain the decision on one request, or show who can make it',
+  arguments: { '<request...>': 'A method and a path, as in: DELETE /blog/user/7' },
+  settings,
+  async run(values, words) {
+    refuseStrayFlags(values);
+    const question = questionOf(values, words.join(' '));
+    const policy = await openPolicy(values);
+    const database = await startLookups({ ...PATIENT, ...values }, undefined, pino({ enabled: false }), new Registry());
+    try {
+      const circumstances = { settings: values, now: values.now, lookups: withAssumptions(database, values) };
+      if (values.who) {
+        const audience = await whoCan(policy, question, circumstances, values.limit);
+        process.stdout.write(values.json ? asJson(audience) : asLines(describeAudience(audience)));
+        return audience.possible ? 0 : 1;
+      }
+      const explanation = await explain(policy, values, question, circumstances);
+      process.stdout.write(values.json ? asJson(explanation) : asLines(describeExplanation(explanation)));
+      return explanation.allowed ? 0 : 1;
+    } finally {
+      await database.stop();
+    }
+  },
+});
+
+/** A first query must also connect, and no Envoy is waiting for it. */
+const PATIENT = { appDatabasePool: 1, appDatabaseQueue: 500, lookupTimeout: 5000, quotaHold: 1 };
+
+function refuseStrayFlags(values: Values<typeof settings>): void {
+  const given = Object.keys(askerSettings).find((key) => values[key as keyof typeof askerSettings] !== undefined);
+  if (given === undefined) return;
+  if (values.who) throw new UsageError(`--who asks about every caller, so it takes no ${flagName(given)}`);
+  if (given !== 'user' && given !== 'client') throw new UsageError(`${flagName(given)} needs --user or --client`);
+}
+
+function questionOf({ header, body, permission }: Values<typeof settings>, line: string): Question {
+  try {
+    return { ...parseRequestLine(line), headers: header, body, permission };
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
+}
+
+function withAssumptions(database: Lookups, { assumeCount, assumeWorkspace }: Values<typeof settings>): Lookups {
+  return {
+    workspaceOf: async (resource) =>
+      assumeWorkspace === undefined ? database.workspaceOf(resource) : { workspace: assumeWorkspace },
+    usageOf: async (quotas, intent) =>
+      assumeCount === undefined ? database.usageOf(quotas, intent) : quotas.map(() => ({ count: assumeCount })),
+  };
+}
