@@ -23,7 +23,8 @@ export class EncodingError extends Error {
   }
 }
 
-function markedEncoding([first, second, third, fourth]: Uint8Array): string | undefined {
+/** The encoding that the first four bytes show, if they show one. */
+export function markedEncoding([first, second, third, fourth]: Uint8Array): string | undefined {
   if ((third === 0 && fourth === 0 && first !== undefined) || (first === 0 && second === 0)) {
     throw new EncodingError('the text is UTF-32 or binary; save the file as UTF-8', 1);
   }

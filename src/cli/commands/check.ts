@@ -81,7 +81,7 @@ const settings = {
 };
 
 export default defineCommand({
-  summary: 'Explain the decision on one request, or show who can make it',
+  summary: 'Explains the decision on one request, or shows who can make it.',
   arguments: { '<request...>': 'A method and a path, as in: DELETE /blog/user/7' },
   settings,
   async run(values, words) {

@@ -5,8 +5,8 @@ import { asLines } from '../../tooling/wording.ts';
 import { defineCommand } from '../command.ts';
 
 export default defineCommand({
-  summary: 'Write a starter policy, a test of it and an Envoy configuration',
-  arguments: { '[directory]': 'Where to write them; by default, here' },
+  summary: 'Writes a starter policy, a test of it and an Envoy configuration.',
+  arguments: { '[directory]': 'Where to write them; by default, here.' },
   settings: {},
   async run(_, [directory = '.']) {
     const files = Array.from(starterFiles(), ([name, content]) => ({ path: join(directory, name), content }));

@@ -11,8 +11,8 @@ import { decisionSettings } from '../settings/decision.ts';
 import { openPolicy, outputSettings, policySourceSettings } from '../settings/policy-source.ts';
 
 export default defineCommand({
-  summary: 'Run test cases against a policy',
-  arguments: { '<files...>': 'Files of cases, in YAML or JSON' },
+  summary: 'Runs test cases against a policy.',
+  arguments: { '<files...>': 'Files of cases, in YAML or JSON.' },
   settings: {
     ...policySourceSettings,
     junit: optional(text('FILE'), 'Also writes the results to this file, as JUnit XML.'),

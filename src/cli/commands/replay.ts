@@ -1,0 +1,40 @@
+import { KINDS, replay } from '../../tooling/replay/replay.ts';
+import { describeReplay } from '../../tooling/replay/report.ts';
+import { asJson, asLines } from '../../tooling/wording.ts';
+import { defineCommand } from '../command.ts';
+import { startProgress } from '../progress.ts';
+import { count, type Kind, list, oneOf, withDefault } from '../setting.ts';
+import { decisionSettings } from '../settings/decision.ts';
+import { openPolicy, outputSettings, policySourceSettings } from '../settings/policy-source.ts';
+
+const kinds: Kind<string[]> = {
+  ...list('KINDS'),
+  parse: (value) => value.split(',').map((kind) => oneOf(...KINDS, 'none').parse(kind.trim())),
+};
+
+export default defineCommand({
+  summary: 'Shows who would gain or lose access, by running a decision log against a policy.',
+  arguments: { '<logs...>': 'Decision logs, plain or gzipped; - is standard input.' },
+  settings: {
+    ...policySourceSettings,
+    failOn: withDefault(kinds, KINDS.join(','), 'The kinds of entry that make it exit 1, or none.'),
+    limit: withDefault(count, '50', 'The most routes, and callers, listed for each kind.'),
+    ...decisionSettings,
+    ...outputSettings,
+  },
+  async run(values, paths) {
+    const policy = await openPolicy(values);
+    const progress = startProgress();
+    const onProgress = (entries: number): void => progress.update('Entries replayed:', entries);
+    const report = await replay(paths, policy, { settings: values, limit: values.limit, onProgress }).finally(
+      progress.clear,
+    );
+    if (report.entries === 0) {
+      throw new Error(
+        `found no decisions in ${paths.join(', ')}; give the standard output of serve --decision-log all`,
+      );
+    }
+    process.stdout.write(values.json ? asJson(report) : asLines(describeReplay(report)));
+    return KINDS.some((kind) => report[kind].requests > 0 && values.failOn.includes(kind)) ? 1 : 0;
+  },
+});

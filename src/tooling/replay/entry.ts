@@ -1,0 +1,51 @@
+import * as z from 'zod';
+import { REASONS, type Reason } from '../../decision/reasons.ts';
+import { DECISION_LOG_VERSION } from '../../sidecar/decision-log.ts';
+
+const text = z.string().optional();
+const texts = z.array(z.string()).optional();
+
+const entrySchema = z.object({
+  v: z.literal(DECISION_LOG_VERSION),
+  time: z.iso.datetime({ offset: true }).transform(Date.parse),
+  allowed: z.boolean(),
+  reason: z.enum(Object.keys(REASONS) as Reason[]),
+  method: z.string(),
+  path: z.string(),
+  subject: text,
+  guard: text,
+  detail: text,
+  service: text,
+  asked: text,
+  clients: texts,
+  issuedAt: z.number().optional(),
+  tokenRoles: texts,
+  authorities: texts,
+  hadQuery: z.boolean().optional(),
+});
+
+/** What a replay needs of a `DecisionLogEntry`. */
+export type Entry = z.output<typeof entrySchema>;
+
+/**
+ * Reads a line as container tools pass it on: after a prefix, wrapped by Docker, or among the process's own log, which
+ * is `other`. Throws for an entry of a newer format.
+ */
+export function readEntry(line: string): Entry | 'other' | 'damaged' {
+  const start = line.indexOf('{');
+  if (start < 0) return 'other';
+  let json: Record<string, unknown>;
+  try {
+    json = JSON.parse(line.slice(start));
+  } catch {
+    return /"(?:v|allowed|requestId)":/.test(line) ? 'damaged' : 'other';
+  }
+  if (typeof json.log === 'string') return readEntry(json.log);
+  if (!('allowed' in json)) return 'other';
+  if (typeof json.v === 'number' && json.v > DECISION_LOG_VERSION) {
+    throw new Error(
+      `the entry has version ${json.v}, and this release reads ${DECISION_LOG_VERSION}; upgrade Doorward`,
+    );
+  }
+  return entrySchema.safeParse(json).data ?? 'damaged';
+}
