@@ -60,7 +60,6 @@ export async function startOidcProvider({ redirectUris = [] as string[] } = {}) 
   let down = false;
   let provider: Provider;
   let handle: ReturnType<Provider['callback']>;
-  const paths: string[] = [];
 
   async function signIn(request, response) {
     const { params } = await provider.interactionDetails(request, response);
@@ -72,7 +71,6 @@ export async function startOidcProvider({ redirectUris = [] as string[] } = {}) 
   }
 
   const server = createServer((request, response) => {
-    paths.push(request.url ?? '');
     if (down) request.socket.destroy();
     else if (request.url?.startsWith('/interaction/')) signIn(request, response).catch(() => response.destroy());
     else handle(request, response);
@@ -100,8 +98,6 @@ export async function startOidcProvider({ redirectUris = [] as string[] } = {}) 
   return {
     issuer,
     audience: AUDIENCE,
-    /** Every path that was asked for, in order. */
-    paths,
     /** An access token of the service client. */
     async token(format: keyof typeof RESOURCES = 'jwt'): Promise<string> {
       const form = { grant_type: 'client_credentials', resource: RESOURCES[format] };
