@@ -1,0 +1,46 @@
+export interface Place {
+  readonly file?: string;
+  readonly line?: number;
+}
+
+export interface Remark extends Place {
+  readonly message: string;
+}
+
+/** Everything that an import could not carry over as it stood. */
+export class Report {
+  /** With any of these there is no policy. */
+  readonly errors: Remark[] = [];
+  /** Where the policy decides differently from its source. */
+  readonly warnings: Remark[] = [];
+  /** What was assumed, and what is left to do. */
+  readonly notes: Remark[] = [];
+
+  error(message: string, place: Place = {}): void {
+    this.errors.push({ file: place.file, line: place.line, message });
+  }
+
+  warn(message: string, place: Place = {}): void {
+    this.warnings.push({ file: place.file, line: place.line, message });
+  }
+
+  note(message: string, place: Place = {}): void {
+    this.notes.push({ file: place.file, line: place.line, message });
+  }
+}
+
+const MAX_LISTED = 100;
+
+export function formatReport({ errors, warnings, notes }: Report): string {
+  return [...listed('note', notes), ...listed('warning', warnings), ...listed('error', errors)].join('');
+}
+
+function listed(level: string, remarks: readonly Remark[]): string[] {
+  const lines = remarks.slice(0, MAX_LISTED).map(({ file, line, message }) => {
+    const place = file === undefined ? '' : `${file}${line === undefined ? '' : `:${line}`}: `;
+    return `${place}${level}: ${message}\n`;
+  });
+  if (remarks.length > MAX_LISTED)
+    lines.push(`and ${remarks.length - MAX_LISTED} more ${level}s; --json lists them all\n`);
+  return lines;
+}

@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { expect } from 'vitest';
+import { decide } from '../../src/decision/decide.ts';
+import { DEFAULT_DECISION_SETTINGS } from '../../src/decision/settings.ts';
+import { parsePolicy } from '../../src/policy/file/parse.ts';
+import { Policy } from '../../src/policy/policy.ts';
+import { toRows } from '../../src/policy/to-rows.ts';
+import { finishImport } from '../../src/tooling/import/finish.ts';
+import { formatReport, Report } from '../../src/tooling/import/report.ts';
+
+export const fixturePath = (name: string) => fileURLToPath(new URL(`../fixtures/import/${name}`, import.meta.url));
+export const fixture = (name: string) => readFileSync(fixturePath(name), 'utf8');
+
+/** Imports files given by name and contents. `document` is the printed policy, read back. */
+export async function runImport(convert, files: Record<string, string | Uint8Array>, options = {}) {
+  const report = new Report();
+  const sources = Object.entries(files).map(([file, contents]) => ({ file, bytes: Buffer.from(contents) }));
+  const policy = finishImport(await convert(sources, options, report, () => {}), undefined, report);
+  return { policy, document: policy && parsePolicy(policy).document, report: formatReport(report) };
+}
+
+/** Gives the reason for a request such as `GET /a`, from a user id, a token's fields or nobody. */
+export function decider(policyText: string, { lookups = undefined, service = undefined } = {}) {
+  const { document, problems } = parsePolicy(policyText);
+  expect(problems).toEqual([]);
+  const policy = new Policy();
+  for (const put of toRows(document)) policy.apply(put);
+  return async (caller, target: string, { json = undefined, permission = undefined } = {}) => {
+    const [method, path] = target.split(' ');
+    const body = json && Buffer.from(JSON.stringify(json));
+    const headers = {
+      authorization: caller && 'Bearer token',
+      ...(body && { 'content-type': 'application/json', 'content-length': String(body.length) }),
+    };
+    const token = { clientIds: [], roles: [], authorities: [], claims: '{}' };
+    const context = {
+      policy: () => policy,
+      settings: { ...DEFAULT_DECISION_SETTINGS, service },
+      authenticate: () => ({ ...token, ...(typeof caller === 'string' ? { subject: caller } : caller) }),
+      lookups,
+      now: Date.now,
+    };
+    return (await decide({ method, path, body, permission, header: (name) => headers[name] }, context)).reason;
+  };
+}
