@@ -57,8 +57,7 @@ export async function startChartsStack(started: { stop(): Promise<unknown> }[]) 
     /** Changes the policy by SQL, and waits until every sidecar has the change. */
     async change(sql: string) {
       const revision = await policy.commit(sql);
-      for (const each of sidecars)
-        await eventually(async () => (await each.metric('doorward_revision')) >= revision);
+      for (const each of sidecars) await eventually(async () => (await each.metric('doorward_revision')) >= revision);
     },
     /** A user keeps one token throughout. */
     async as(sub: string, request: string, sent: Sent = {}) {
