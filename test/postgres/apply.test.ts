@@ -35,7 +35,7 @@ test('the same file again makes no revision, and a small edit writes one row', a
 
 test('omission undoes no revocation; an explicit value does', async () => {
   const state =
-    "id, disabled, plan, extract(year FROM plan_expires_at), extract(epoch FROM tokens_valid_after)::int FROM users WHERE id > 'u2'";
+    "id, disabled, plan, extract(year FROM plan_expires_at) AS year, extract(epoch FROM tokens_valid_after)::int FROM users WHERE id > 'u2'";
   await apply('users: { u3: {}, u4: {}, u5: {} }\nclients: { old-mobile-app: { subjectless: true } }');
   expect(await select(state)).toEqual(['u3 false advanced 2020', 'u4 true', 'u5 false   1767225600']);
   expect(await select('* FROM clients')).toEqual(['nightly-export false false', 'old-mobile-app true true']);

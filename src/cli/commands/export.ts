@@ -1,3 +1,4 @@
+import type { PolicyDocument } from '../../policy/document.ts';
 import { formatPolicy } from '../../policy/file/format.ts';
 import { fromRows } from '../../policy/from-rows.ts';
 import type { Put } from '../../policy/rows.ts';
@@ -21,7 +22,16 @@ export default defineCommand({
       progress.update('Reading rows:', rows);
     };
     await withDatabase(databaseUrl, PATIENT, (db) => readRows(db, collect)).finally(progress.clear);
-    process.stdout.write(formatPolicy(fromRows(batches.splice(0))));
+    const document = fromRows(batches.splice(0));
+    restorePlanOrder(document);
+    process.stdout.write(formatPolicy(document));
     return 0;
   },
 });
+
+/** jsonb keeps keys in an order of its own; a reader expects each guard's plans in the order of `plans`. */
+function restorePlanOrder({ plans, guards }: Required<PolicyDocument>): void {
+  for (const guard of guards.values()) {
+    if (guard.plans) guard.plans = new Map([...guard.plans].sort(([a], [b]) => plans.indexOf(a) - plans.indexOf(b)));
+  }
+}
