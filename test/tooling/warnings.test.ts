@@ -1,0 +1,87 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { formatFinding } from '../../src/policy/file/problem.ts';
+import { matchRoute } from '../../src/routes/match.ts';
+import { parseRoute } from '../../src/routes/route.ts';
+import { covers, overlap, RouteTree } from '../../src/tooling/warnings/overlap.ts';
+import { findWarnings } from '../../src/tooling/warnings/warnings.ts';
+import { documentOf } from './files.ts';
+
+const warnings = (text, options?) => findWarnings(documentOf(`version: 1\n${text}`), options).map(formatFinding);
+const guard = (fields) => `guards: { g: { checks: [{ type: deny }], ${fields} } }`;
+const check = (text) => `guards: { g: { route: "/a/{userId}", checks: [${text}] } }`;
+
+test('the example has none', () => {
+  expect(findWarnings(documentOf(readFileSync('examples/policy.yaml')))).toEqual([]);
+});
+
+test.each([
+  [
+    `public: [GET /A/*]\n${guard('route: "/a/{id}"')}`,
+    'guards.g.route: the public route "GET /A/*" lets requests past',
+  ],
+  ['public: ["/**/*.js"]', 'public[0]: starts with "**"'],
+  [guard('route: "/a/{id:[0-9]+}"'), 'has a regex'],
+  [`plans: [a, b]\ndefaultPlan: a\n${guard('route: /a, plans: { a: [] }')}`, 'guards.g.plans: leaves out "b"'],
+  [`plans: [a]\n${guard('route: /a, plans: { a: [] }')}`, 'gets plan_required'],
+  ['public: [/a/**]\npermissions: { p: { routes: ["POST /a/{id}"] } }', 'needs no permission'],
+  [`permissions: { p: { routes: [/charts] } }\n${guard('route: /chart')}`, "matches no permission's route"],
+  [guard('route: /a/*, except: [/b]'), 'has no effect'],
+  [guard('route: GET /a/*, except: [/a/**]'), 'turns it off'],
+  ['guards: { g: { route: /a } }', 'has no checks'],
+  ['public: ["/a?b=1"]', 'looks like a query'],
+  ['public: [/a%20b]', 'percent escape'],
+  ['public: ["/a/:id"]', 'write a variable as {name}'],
+  ['public: [/a/**.js]', 'acts as "*"'],
+  [check('{ type: allowedValues, param: a, values: [] }'), 'never passes'],
+  [check('{ type: workspace, param: headers.w, level: 1 }'), 'one bare name'],
+  [check('{ type: workspace, param: userId, level: 1 }'), 'write path.userId'],
+  ['roles: { a: { inherits: [b] }, b: { superAdmin: true } }\ndefaultRoles: [a]', 'every user a super admin'],
+  ['users: { u: { tokensValidAfter: 9000-01-01 } }', 'is in the future'],
+  ['users: { u: { planExpiresAt: 2020-01-01 } }', 'no guard has an expiry check'],
+  [
+    'users: { u: }\nworkspaces: { w: { members: { u: 1, x: 1, y: 1 } } }',
+    'members.x: is not under "users" or "clients"; check the id (and 1 more',
+  ],
+])('%s', (text, message) => {
+  expect(warnings(text)).toEqual([expect.stringContaining(message)]);
+});
+
+test.each([
+  `public: [GET /a/*]\n${guard('route: POST /a/*')}`,
+  `public: [{ route: /a, service: x }]\n${guard('route: /a, service: y')}`,
+  `public: [/a/open]\n${guard('route: /a/*, except: [/a/open]')}`,
+  'public: [GET /a]\npermissions: { p: { routes: [/a, /**] } }',
+  'workspaces: { w: { members: { u: 1 } } }',
+])('none for %s', (text) => {
+  expect(warnings(text)).toEqual([]);
+});
+
+test('nothing is concluded from what a partial file leaves out', () => {
+  const text = `plans: [a]\nusers: { u: { planExpiresAt: 2020-01-01 } }\n${guard('route: /a, plans: { a: [] }')}`;
+  expect(warnings(text)).toHaveLength(2);
+  expect(warnings(text, { partial: true })).toEqual([]);
+});
+
+test('overlap and cover agree with the matcher', () => {
+  const route = fc
+    .array(fc.constantFrom('a', 'b', '{x}', 'a*', '*b', '**'), { maxLength: 3 })
+    .map((segments) => parseRoute(`/${segments.join('/')}`));
+  const lists = [[]];
+  for (const list of lists) if (list.length < 4) lists.push(...['a', 'b', 'ab'].map((text) => [...list, text]));
+  const paths = lists.map((segments) => ({ segments, trailingSlash: segments.length === 0 }));
+  const matched = (pattern) => paths.filter((path) => matchRoute(pattern, 'GET', path, 'strict'));
+  fc.assert(
+    fc.property(route, route, (a, b) => {
+      const ofB = matched(b);
+      const shared = matched(a).filter((path) => ofB.includes(path));
+      expect(overlap(a, b)).toBe(shared.length > 0);
+      if (covers(a, b)) expect(shared).toEqual(ofB);
+      const tree = new RouteTree();
+      tree.add({ route: a, service: undefined });
+      expect(tree.find(b, (entry) => overlap(entry.route, b)) !== undefined).toBe(shared.length > 0);
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+});
