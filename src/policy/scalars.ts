@@ -18,7 +18,7 @@ export const name = text.pipe(
 
 const WHOLE = 'must be a whole number from 0 to 2147483647';
 export const wholeNumber = z
-  .union([z.int(), z.string().regex(/^\d+$/, WHOLE)], { error: WHOLE })
+  .union([z.int(), z.string().regex(/^\d+(?:\.0+)?$/, WHOLE)], { error: WHOLE })
   .transform(Number)
   .pipe(z.number({ error: WHOLE }).min(0, WHOLE).max(2147483647, WHOLE));
 

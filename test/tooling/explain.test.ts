@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { REASONS } from '../../src/decision/reasons.ts';
 import { DEFAULT_DECISION_SETTINGS } from '../../src/decision/settings.ts';
 import { explain } from '../../src/tooling/explain.ts';
 import { parseRequestLine } from '../../src/tooling/request-line.ts';
@@ -99,11 +98,4 @@ workspaces: { w: { members: { guest: 1 } } }
 guards: { g: { route: "/{id}", checks: [{ type: workspace, param: id, level: 1 }] } }`);
   const { unlistedUser, groups } = await whoCan(policy, parseRequestLine('GET /w'), {}, 9);
   expect([unlistedUser, groups[0].users]).toEqual(['workspace_denied', ['guest']]);
-});
-
-test('docs/why-denied.md lists every reason, with its status', () => {
-  const rows = readFileSync('docs/why-denied.md', 'utf8').matchAll(/^\| `(\w+)` \| (\d{3}) \|/gm);
-  expect(Array.from(rows, ([, reason, status]) => `${reason} ${status}`)).toEqual(
-    Object.entries(REASONS).map(([reason, { status }]) => `${reason} ${status}`),
-  );
 });

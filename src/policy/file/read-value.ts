@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { MAX_NAME_LENGTH, name } from '../scalars.ts';
 import type { Finding } from './problem.ts';
 import { suggest } from './suggest.ts';
 import { isMapping } from './yaml-tree.ts';
@@ -57,7 +58,10 @@ function readerOf(schema: z.core.$ZodType): Reader {
     const [short, long] = schema.options.map(readerOf) as [Reader, Reader];
     return (value, path, findings) => (isMapping(value) ? long : short)(value, path, findings);
   }
+  // Names are most of a large policy, and zod takes over a microsecond for each.
+  const isName = schema._zod.def === name.def;
   return (value, path, findings) => {
+    if (isName && typeof value === 'string' && value.length <= MAX_NAME_LENGTH && /^[ -~]+$/.test(value)) return value;
     if (value === undefined) return report(findings, path, 'is missing; add it');
     if (value === null) return report(findings, path, 'has no value; give it one or remove it');
     const result = z.safeParse(schema, value);

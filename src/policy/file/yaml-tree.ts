@@ -1,6 +1,6 @@
 import { EVENT_ID, type Event, getScalarValue, SCALAR_STYLE, type ScalarEvent } from 'js-yaml';
 import { type Finding, quote } from './problem.ts';
-import { offsetOf, YamlError, yamlEvents } from './yaml-events.ts';
+import { NO_COMMENTS, offsetOf, YamlError, yamlEvents } from './yaml-events.ts';
 
 // Aliases may stand for this many values, and for 20 more with each value written out, so the work stays linear.
 const FREE_ALIASED_VALUES = 1_000_000;
@@ -70,6 +70,10 @@ class TreeBuilder {
 
   #scalar(event: ScalarEvent): string | null {
     const text = getScalarValue(this.#text, event);
+    // To YAML, a comment in JSON is the start of the next key, which would quietly become another id.
+    if (event.style === SCALAR_STYLE.PLAIN && /^\/(?:\/|\*.*\*\/ *"|\* )/.test(text)) {
+      if (/^\s*\{/.test(this.#text)) throw new YamlError(NO_COMMENTS, event.valueStart);
+    }
     // Long text costs as much to check as several short values do.
     this.#size += text.length >> 6;
     return event.style === SCALAR_STYLE.PLAIN && event.tagStart < 0 && NULL.test(text) ? null : text;

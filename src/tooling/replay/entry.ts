@@ -12,7 +12,8 @@ const entrySchema = z.object({
   reason: z.enum(Object.keys(REASONS) as Reason[]),
   method: z.string(),
   path: z.string(),
-  subject: text,
+  // A log that was saved again in a legacy code page would name callers who do not exist.
+  subject: text.refine((subject) => !subject?.includes('\uFFFD')),
   guard: text,
   detail: text,
   service: text,

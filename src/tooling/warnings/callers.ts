@@ -1,5 +1,6 @@
 import type { PolicyDocument } from '../../policy/document.ts';
-import { type Finding, type KeyPath, quote } from '../../policy/file/problem.ts';
+import { type Finding, quote } from '../../policy/file/problem.ts';
+import { Repeats } from './repeats.ts';
 
 /** Users, members and default roles that are unlikely to be as their author meant. */
 export function* callerWarnings(document: PolicyDocument, partial: boolean, now: number): Generator<Finding> {
@@ -11,8 +12,8 @@ export function* callerWarnings(document: PolicyDocument, partial: boolean, now:
     for (const parent of role?.inherits ?? []) held.add(parent);
   }
 
-  const revoked = new Tally();
-  const expiring = new Tally();
+  const revoked = new Repeats();
+  const expiring = new Repeats();
   for (const [id, user] of document.users ?? []) {
     if ((user.tokensValidAfter ?? 0) > now) revoked.add('users', id, 'tokensValidAfter');
     if (typeof user.planExpiresAt === 'number') expiring.add('users', id, 'planExpiresAt');
@@ -30,27 +31,11 @@ export function* callerWarnings(document: PolicyDocument, partial: boolean, now:
 
   // A policy that lists no users takes them all from tokens, and then an unlisted member is nothing odd.
   if (!document.users?.size) return;
-  const unlisted = new Tally();
+  const unlisted = new Repeats();
   for (const [workspace, { members }] of document.workspaces ?? []) {
     for (const id of members.keys()) {
       if (!document.users.has(id) && !document.clients?.has(id)) unlisted.add('workspaces', workspace, 'members', id);
     }
   }
   yield* unlisted.report('is not under "users" or "clients"; check the id');
-}
-
-/** One warning for a mistake that a million entries may share. */
-class Tally {
-  #first: KeyPath | undefined;
-  #count = 0;
-
-  add(...path: KeyPath): void {
-    this.#first ??= path;
-    this.#count++;
-  }
-
-  *report(message: string): Generator<Finding> {
-    if (this.#first)
-      yield { path: this.#first, message: message + (this.#count > 1 ? ` (and ${this.#count - 1} more like it)` : '') };
-  }
 }

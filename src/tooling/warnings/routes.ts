@@ -6,6 +6,7 @@ import { covers, overlap, RouteTree, type ScopedRoute } from './overlap.ts';
 const SLIPS: readonly [RegExp, string][] = [
   [/\?[\w.-]+=/, 'looks like a query, but routes match the path alone, and "?" stands for one character of it'],
   [/%[0-9a-f]{2}/i, 'has a percent escape, but paths are decoded before they are matched; write the character itself'],
+  [/\s|\p{Cf}/u, 'has a space or an invisible character, which a request must have too'],
   [/^:\w+$/, 'has a segment that starts with ":", which matches only that very text; write a variable as {name}'],
   [/.\*\*|\*\*./, 'has "**" inside a segment, where it acts as "*"; give it a segment of its own'],
 ];

@@ -2,6 +2,7 @@ import type { PolicyDocument } from '../../policy/document.ts';
 import type { Finding } from '../../policy/file/problem.ts';
 import { callerWarnings } from './callers.ts';
 import { guardWarnings } from './guards.ts';
+import { nameWarnings } from './names.ts';
 import { routeWarnings } from './routes.ts';
 
 /** Likely mistakes in a valid policy. Nothing is concluded from what a `partial` document leaves out. */
@@ -10,5 +11,6 @@ export function findWarnings(document: PolicyDocument, { partial = false, now = 
     ...routeWarnings(document, partial),
     ...callerWarnings(document, partial, now),
     ...guardWarnings(document, partial),
+    ...nameWarnings(document),
   ];
 }
