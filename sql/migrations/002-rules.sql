@@ -29,6 +29,9 @@ CREATE TABLE doorward.history_rows (
   before jsonb,
   after jsonb
 );
+-- After one huge load the statistics would say that any transaction has every row, and reading a small one's would scan
+-- them all (600 ms at two million rows).
+ALTER TABLE doorward.history_rows ALTER transaction_id SET (n_distinct = -0.1);
 CREATE INDEX ON doorward.history_rows (transaction_id, id);
 CREATE INDEX ON doorward.history_rows (table_name, id);
 CREATE INDEX ON doorward.history_rows (entry, id);
