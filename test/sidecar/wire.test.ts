@@ -3,9 +3,10 @@ import fc from 'fast-check';
 import protobuf from 'protobufjs';
 import { expect, test } from 'vitest';
 import { repoPath } from '../../dev/services/paths.ts';
+import { upstreamCheck, upstreamDirs } from '../../dev/upstream-check.ts';
 import { messageType } from '../../src/sidecar/wire/messages.ts';
 import { readCheck } from '../../src/sidecar/wire/read-check.ts';
-import { checkRequest, upstreamCheck, upstreamDirs } from '../support/check-client.ts';
+import { checkRequest } from '../support/check-client.ts';
 
 test('every field in proto/ has the number, name and type that Envoy gives it', () => {
   const upstream = new protobuf.Root();

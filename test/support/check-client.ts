@@ -1,15 +1,5 @@
 import * as grpc from '@grpc/grpc-js';
-import { loadSync } from '@grpc/proto-loader';
-import { repoPath } from '../../dev/services/paths.ts';
-
-const deps = repoPath('node_modules/@grpc/grpc-js-xds/deps');
-export const upstreamDirs = ['envoy-api', 'xds', 'googleapis', 'protoc-gen-validate'].map((name) => `${deps}/${name}`);
-
-/** `Check` as Envoy's own proto files define it, not ours. */
-export const upstreamCheck = loadSync('envoy/service/auth/v3/external_auth.proto', {
-  includeDirs: upstreamDirs,
-  defaults: true,
-})['envoy.service.auth.v3.Authorization'].Check;
+import { upstreamCheck } from '../../dev/upstream-check.ts';
 
 export interface Asked {
   method?: string;

@@ -1,0 +1,78 @@
+// Sends checks straight to a server over HTTP/2, with messages encoded ahead, so that the client takes little CPU.
+import { randomUUID } from 'node:crypto';
+import { type ClientHttp2Session, connect } from 'node:http2';
+import { upstreamCheck } from '../../dev/upstream-check.ts';
+import { messageType } from '../../src/sidecar/wire/messages.ts';
+import type { Call } from '../traffic.ts';
+
+const IN_FLIGHT = 32;
+const HEAD = { ':method': 'POST', ':path': upstreamCheck.path, 'content-type': 'application/grpc', te: 'trailers' };
+const FRAME_HEADER = 5;
+
+export interface Check {
+  readonly frame: Buffer;
+  readonly allowed: boolean;
+}
+
+/** With every field that Envoy fills by default. */
+export function encodeCheck({ method, path, headers, allowed }: Omit<Call, 'subject'>): Check {
+  const [host, scheme] = ['api.example.com', 'https'];
+  const added = {
+    ':authority': host,
+    ':method': method,
+    ':path': path,
+    ':scheme': scheme,
+    'x-request-id': randomUUID(),
+  };
+  const peer = (portValue: number): object => ({ address: { socketAddress: { address: '127.0.0.1', portValue } } });
+  const http = {
+    id: '12345678901234567',
+    method,
+    path,
+    host,
+    scheme,
+    protocol: 'HTTP/2',
+    headers: { ...added, ...headers },
+  };
+  const request = { time: { seconds: 1_800_000_000, nanos: 123_456_000 }, http };
+  const message = upstreamCheck.requestSerialize({
+    attributes: { source: peer(50_000), destination: peer(443), request },
+  });
+  const frame = Buffer.concat([Buffer.alloc(FRAME_HEADER), message]);
+  frame.writeUInt32BE(message.length, 1);
+  return { frame, allowed };
+}
+
+export const openSession = (address: string): ClientHttp2Session => connect(`http://${address}`);
+
+const RESPONSE = messageType('CheckResponse');
+
+/** Resolves to whether the server allowed the request. */
+export function ask(session: ClientHttp2Session, frame: Buffer): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    const stream = session.request(HEAD).on('error', reject);
+    stream.on('data', (chunk: Buffer) => chunks.push(chunk));
+    stream.on('end', () => {
+      if (chunks.length === 0) return reject(new Error('the call failed'));
+      const answer = RESPONSE.decode(Buffer.concat(chunks).subarray(FRAME_HEADER)) as { status?: { code: number } };
+      resolve(!answer.status?.code);
+    });
+    stream.end(frame);
+  });
+}
+
+/** Sends `count` checks, going round the list, and throws on the first answer that is not the expected one. */
+export async function drive(address: string, checks: readonly Check[], count: number): Promise<void> {
+  const session = openSession(address);
+  let sent = 0;
+  async function lane(): Promise<void> {
+    while (sent < count) {
+      const index = sent++ % checks.length;
+      const { frame, allowed } = checks[index] as Check;
+      if ((await ask(session, frame)) !== allowed)
+        throw new Error(`${address} gave the wrong answer to request ${index}`);
+    }
+  }
+  await Promise.all(Array.from({ length: IN_FLIGHT }, lane)).finally(() => session.close());
+}

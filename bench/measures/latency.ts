@@ -1,0 +1,47 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startDoorward } from '../contenders/doorward.ts';
+import { startFloor } from '../contenders/floor.ts';
+import { OPA, startOpa } from '../contenders/opa.ts';
+import { type Note, quantile } from '../figures.ts';
+import { drive, encodeCheck } from '../load/checks.ts';
+import { type Gateway, startGateway } from '../load/envoy.ts';
+import { callsOf, fileFlags, opaDataOf } from '../rig.ts';
+
+const ROUNDS = 5;
+const ROUND_MS = 6000;
+
+/** Latency through Envoy, and how Envoy shares the load between two sidecars. */
+export async function measureLatency(note: Note): Promise<void> {
+  const calls = await callsOf('middle');
+  const allAllowed = calls.map((call) => ({ ...call, allowed: true }));
+  const servers = {
+    floor: await startFloor(),
+    doorward: await startDoorward(fileFlags('middle')),
+    ...(OPA && { opa: await startOpa(opaDataOf('middle')) }),
+  };
+  const gateways = new Map<string, Gateway>();
+  for (const [name, { address }] of Object.entries(servers)) {
+    const own = name === 'floor' ? allAllowed : calls;
+    await drive(address, own.map(encodeCheck), 4 * own.length);
+    gateways.set(name, await startGateway(address, own));
+  }
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, gateway] of gateways) {
+      const latencies = await gateway.latencies(() => sleep(ROUND_MS));
+      note(`p50 ${name}`, quantile(latencies, 0.5));
+      note(`p99 ${name}`, quantile(latencies, 0.99));
+    }
+  }
+  await Promise.all([...gateways.values(), ...Object.values(servers)].map((part) => part.stop()));
+
+  const pair = [await startDoorward(fileFlags('middle')), await startDoorward(fileFlags('middle'))];
+  const balancer = await startGateway(
+    pair.map(({ address }) => address),
+    calls,
+    'two-sidecars.yaml',
+  );
+  await balancer.latencies(() => sleep(ROUND_MS));
+  for (const [i, sidecar] of pair.entries())
+    note(`answered by ${i + 1}`, await sidecar.metric('doorward_decisions_total'));
+  await Promise.all([balancer, ...pair].map((part) => part.stop()));
+}

@@ -1,0 +1,66 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Contender } from '../contenders/contender.ts';
+import { startDoorward } from '../contenders/doorward.ts';
+import { startFloor } from '../contenders/floor.ts';
+import { OPA, startOpa } from '../contenders/opa.ts';
+import type { Note } from '../figures.ts';
+import { type Check, drive, encodeCheck } from '../load/checks.ts';
+import { callsOf, feedOf, fileFlags, opaDataOf } from '../rig.ts';
+import { cpuMicroseconds, residentMegabytes } from '../usage.ts';
+import { CALLERS, type Size } from '../workload.ts';
+
+const STARTS = 3;
+const CHECKS = 3 * CALLERS;
+const IDLE_MS = 10_000;
+
+type Starters = Record<string, () => Promise<Contender>>;
+
+async function startersOf(size: Size): Promise<Starters> {
+  const [file, { flags }, data] = [fileFlags(size), await feedOf(size), OPA && opaDataOf(size)];
+  return {
+    floor: startFloor,
+    file: () => startDoorward(file),
+    database: () => startDoorward(flags),
+    ...(data && { opa: () => startOpa(data) }),
+    // The callers come round in order, so a cache that holds a fifth of them has always just forgotten the next one.
+    ...(size === 'middle' && { 'new tokens': () => startDoorward([...file, '--token-cache-size', `${CALLERS / 5}`]) }),
+  };
+}
+
+/** Time to ready, CPU for each check, resident memory under load, and idle CPU. */
+export async function measureServers(note: Note, sizes: readonly Size[]): Promise<void> {
+  for (const size of sizes) {
+    const checks = (await callsOf(size)).map(encodeCheck);
+    const allAllowed = checks.map(({ frame }): Check => ({ frame, allowed: true }));
+    const starters = Object.entries(await startersOf(size));
+    const running = new Map<string, Contender>();
+    for (let round = 0; round < STARTS; round++) {
+      for (const [name, start] of starters) {
+        await running.get(name)?.stop();
+        const began = performance.now();
+        running.set(name, await start());
+        note(`ready ${size} ${name}`, (performance.now() - began) / 1000);
+      }
+    }
+
+    // Round 0 warms up.
+    for (let round = 0; round <= (size === 'middle' ? 7 : 3); round++) {
+      for (const [name, { pid, address }] of running) {
+        const before = cpuMicroseconds(pid);
+        await drive(address, name === 'floor' ? allAllowed : checks, CHECKS);
+        if (round === 0) continue;
+        note(`cpu ${size} ${name}`, (cpuMicroseconds(pid) - before) / CHECKS);
+        note(`memory ${size} ${name}`, residentMegabytes(pid));
+      }
+    }
+
+    for (let round = 0; round < (size === 'middle' ? 3 : 0); round++) {
+      const before = new Map(Array.from(running, ([name, { pid }]) => [name, cpuMicroseconds(pid)]));
+      await sleep(IDLE_MS);
+      for (const [name, { pid }] of running) {
+        note(`idle ${name}`, (100 * (cpuMicroseconds(pid) - (before.get(name) ?? 0))) / (IDLE_MS * 1000));
+      }
+    }
+    await Promise.all(Array.from(running.values(), (contender) => contender.stop()));
+  }
+}

@@ -1,0 +1,54 @@
+import { runDoorward, type Server, startRelay } from '../dev/services/doorward.ts';
+import { createIssuer } from '../dev/services/issuer.ts';
+import { startKafka } from '../dev/services/kafka.ts';
+import { startPostgres } from '../dev/services/postgres.ts';
+import { startRedis } from '../dev/services/redis.ts';
+import { connect, PATIENT } from '../src/postgres/connect.ts';
+import { writePolicyFile } from './contenders/doorward.ts';
+import { writeOpaData } from './contenders/opa.ts';
+import { sign } from './traffic.ts';
+import { generate, type Size } from './workload.ts';
+
+function once<Key extends unknown[], Value>(make: (...key: Key) => Value): (...key: Key) => Value {
+  const made = new Map<unknown, Value>();
+  return (...key) => {
+    if (!made.has(key[0])) made.set(key[0], make(...key));
+    return made.get(key[0]) as Value;
+  };
+}
+
+// What the measures share. Each part is made when first needed, and ends with this process.
+
+export const issuer = await createIssuer();
+export const workloadOf = once(generate);
+export const callsOf = once((size: Size) => sign(workloadOf(size), issuer));
+export const policyFileOf = once((size: Size) => writePolicyFile(workloadOf(size)));
+export const opaDataOf = once((size: Size) => writeOpaData(workloadOf(size), issuer));
+export const kafka = once(() => startKafka());
+export const postgres = once(() => startPostgres({ max_wal_size: '4GB' }));
+export const redis = once(() => startRedis());
+
+export const fileFlags = (size: Size): string[] => ['--policy', policyFileOf(size), ...issuer.flags];
+
+export interface Feed {
+  readonly url: string;
+  readonly relay: Server;
+  /** For a sidecar that follows it, and reports to Redis. */
+  readonly flags: string[];
+}
+
+/** A database that holds the policy of that size, with its relay. */
+export const feedOf = once(async (size: Size): Promise<Feed> => {
+  const url = await (await postgres()).createDatabase();
+  for (const command of [['migrate'], ['apply', policyFileOf(size)]]) {
+    const { code, stderr } = await runDoorward([...command, '--database-url', url]);
+    if (code !== 0) throw new Error(stderr);
+  }
+  // Or Postgres would do this by itself, in the middle of a measurement.
+  const db = await connect(url, PATIENT);
+  for (const chore of ['VACUUM ANALYZE', 'CHECKPOINT']) await db.query(chore);
+  await db.close();
+  const source = ['--database-url', url, '--kafka-brokers', (await kafka()).brokers, '--kafka-topic', size];
+  const relay = await startRelay(source);
+  return { url, relay, flags: [...source, '--redis-url', (await redis()).url, ...issuer.flags] };
+});
