@@ -16,8 +16,8 @@ const FRESHNESS_FILE = 'freshness.state';
 
 const LEAST_PAUSE_MS = 1000;
 const FRESHNESS_EVERY_MS = 10_000;
-/** Saving takes at most a twentieth of the time, whatever the size of the policy. */
-const PAUSE_PER_SAVE = 19;
+/** Saving takes at most a tenth of the time, whatever the size of the policy. */
+const PAUSE_PER_SAVE = 9;
 
 interface Summary extends Position, SavedFreshness {
   key: string;

@@ -1,0 +1,126 @@
+// Everything that the faults act on: services of its own, two relays, three sidecars, writers and checkers.
+import { createServer } from 'node:http';
+import { type Server, startRelay, startSidecar } from '../../dev/services/doorward.ts';
+import { createIssuer } from '../../dev/services/issuer.ts';
+import { startKafka } from '../../dev/services/kafka.ts';
+import { freePort } from '../../dev/services/ports.ts';
+import { startPostgres } from '../../dev/services/postgres.ts';
+import { startRedis } from '../../dev/services/redis.ts';
+import { scratchDir } from '../../dev/services/watchdog.ts';
+import { listen } from '../../src/http/listen.ts';
+import { migratedDatabase } from '../support/database.ts';
+import { eventually } from '../support/eventually.ts';
+import { startTcpProxy } from '../support/tcp-proxy.ts';
+import { Checker } from './checker.ts';
+import { CALLERS, Oracle } from './oracle.ts';
+import { seeded } from './random.ts';
+import { Writers } from './writers.ts';
+
+/** Generous, because the machine may be busy. The times that were taken are printed. */
+export const PATIENCE = { timeout: 90_000, interval: 20 };
+
+/** Clients go where a broker tells them to, so each link that can fail is a listener that advertises its proxy. */
+async function startBroker() {
+  const ports = { sidecars: await freePort(), relay: await freePort() };
+  const links = { sidecars: await startTcpProxy(ports.sidecars), relay: await startTcpProxy(ports.relay) };
+  const listeners = (sidecars: number, relay: number) => `SIDECARS://127.0.0.1:${sidecars},RELAY://127.0.0.1:${relay}`;
+  const kafka = await startKafka((own) => ({
+    listeners: `${own.listeners},${listeners(ports.sidecars, ports.relay)}`,
+    'advertised.listeners': `${own.listeners},${listeners(links.sidecars.port, links.relay.port)}`,
+    'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SIDECARS:PLAINTEXT,RELAY:PLAINTEXT',
+  }));
+  return { kafka, links };
+}
+
+async function startKeyServer() {
+  const issuer = await createIssuer();
+  const address = { host: '127.0.0.1', port: await freePort() };
+  const server = createServer((_, response) => response.end(JSON.stringify(issuer.jwks)));
+  let listener = await listen(server, address);
+  const tokens = new Map<string, string>();
+  return {
+    tokens,
+    flags: ['--jwks', `http://${listener.address}/keys`, '--jwks-refresh', '1s', ...issuer.flags.slice(2)],
+    /** New tokens are in no cache, so they need the keys. */
+    async renewTokens() {
+      for (const sub of CALLERS) tokens.set(sub, await issuer.sign({ sub, jti: `${Math.random()}` }));
+    },
+    stop: () => listener.stop(),
+    async start() {
+      listener = await listen(server, address);
+    },
+  };
+}
+
+export async function startFleet(seed: number, sidecarEnv: NodeJS.ProcessEnv = {}) {
+  const [{ kafka, links }, postgres, redis, issuer] = await Promise.all([
+    startBroker(),
+    startPostgres({ deadlock_timeout: '100ms' }),
+    startRedis(),
+    startKeyServer(),
+  ]);
+  const db = await migratedDatabase(postgres);
+  const postgresLinks = { sidecars: await startTcpProxy(postgres.port), relay: await startTcpProxy(postgres.port) };
+  const oracle = new Oracle();
+  const writers = new Writers(db.writerUrl, oracle);
+  await Promise.all([writers.commit(), issuer.renewTokens()]);
+
+  /** The first relay and the first two sidecars have links that can fail. The others connect directly. */
+  const through = (who: 'sidecars' | 'relay' | undefined, url: string) => [
+    ...['--database-url', who ? postgresLinks[who].via(url) : url],
+    ...['--kafka-brokers', who ? `127.0.0.1:${links[who].port}` : kafka.brokers],
+  ];
+  const relays: Server[] = [];
+  async function startRelayAt(index: number) {
+    relays[index] = await startRelay(through(index === 0 ? 'relay' : undefined, db.relayUrl));
+  }
+  await startRelayAt(0);
+
+  async function startMember(index: number) {
+    const stateDir = scratchDir('state');
+    const flags = [
+      ...through(index < 2 ? 'sidecars' : undefined, db.sidecarUrl),
+      ...['--listen', `127.0.0.1:${await freePort()}`, '--name', `sidecar-${index}`, '--state-dir', stateDir],
+      ...['--redis-url', redis.url, '--decision-log', 'off', ...issuer.flags],
+    ];
+    const start = () => startSidecar(flags, { env: sidecarEnv });
+    const process = await start();
+    return { process, start, stateDir, checker: new Checker(process.address, oracle, issuer.tokens) };
+  }
+  const [sidecars] = await Promise.all([Promise.all([0, 1, 2].map(startMember)), startRelayAt(1)]);
+  for (const [index, { checker }] of sidecars.entries()) checker.start(seeded(seed * 100 + 10 + index));
+  writers.start(seed);
+
+  const metrics = (name: string, labels?: Record<string, string>) =>
+    Promise.all(sidecars.map(({ process }) => process.metric(name, labels)));
+
+  /** Commits a revision and waits until every sidecar answers with it. */
+  const converge = () =>
+    writers.held(async () => {
+      const { tag } = await writers.commit();
+      await eventually(() => sidecars.every(({ checker }) => checker.position.tag === tag), PATIENCE);
+    });
+
+  return {
+    ...{ kafka, postgres, redis, issuer, db, writers, relays, sidecars, startRelayAt, metrics, converge },
+    topic: { brokers: [kafka.brokers], topic: 'doorward.changes' },
+    links: { kafka: links, postgres: postgresLinks },
+    random: seeded(seed),
+
+    /** Notes a counter of each sidecar, and gives a function that waits until it has risen on the first `count`. */
+    async expectRise(name: string, labels?: Record<string, string>, count = 3) {
+      const before = await metrics(name, labels);
+      const risen = async () => (await metrics(name, labels)).slice(0, count).every((now, i) => now > before[i]);
+      return () => eventually(risen, { ...PATIENCE, interval: 100 });
+    },
+
+    async stop() {
+      await Promise.all([writers.stop(), ...sidecars.map(({ checker }) => checker.stop())]);
+      await Promise.all([...relays, ...sidecars.map(({ process }) => process)].map((child) => child.kill()));
+      const others = [kafka, postgres, redis, issuer, ...Object.values(links), ...Object.values(postgresLinks)];
+      await Promise.all(others.map((service) => service.stop()));
+    },
+  };
+}
+
+export type Fleet = Awaited<ReturnType<typeof startFleet>>;

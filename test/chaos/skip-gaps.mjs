@@ -1,0 +1,13 @@
+// Loaded into a sidecar with --import. It breaks gap detection: a change that is ahead passes for the next one.
+import { Follower } from '../../dist/feed/follower.js';
+import { openRecord } from '../../dist/feed/record.js';
+
+const { receive } = Follower.prototype;
+
+Follower.prototype.receive = function (value) {
+  const record = this.policy && openRecord(value, this.key);
+  if (record?.type === 'change' && record.parts === 1 && record.revision > this.policy.position.revision + 1) {
+    this.policy.position = { revision: record.revision - 1, tag: record.previousTag };
+  }
+  return receive.call(this, value);
+};
