@@ -1,15 +1,14 @@
 import type { Logger } from 'pino';
 import { Policy } from '../policy/policy.ts';
-import { PrunedError } from '../postgres/outbox.ts';
+import { catchUp } from './catch-up.ts';
 import { Freshness, localTime, type SavedFreshness } from './freshness.ts';
 import type { FeedMetrics, RecordResult } from './metrics.ts';
-import { PartJoiner, recordMaker } from './parts.ts';
-import { backOff, pause } from './pause.ts';
+import { PartJoiner } from './parts.ts';
+import { pause } from './pause.ts';
 import { type Opened, openRecord } from './record.ts';
 import { Replica } from './replica.ts';
-import { takeTurns } from './take-turns.ts';
-import type { Transaction } from './transaction.ts';
-import type { SignedHead, Visit } from './visit.ts';
+import type { Visit } from './visit.ts';
+import { VisitPace } from './visit-pace.ts';
 
 export interface SavedState {
   policy: Policy;
@@ -33,9 +32,17 @@ export interface FollowerOptions {
  */
 type State = 'following' | 'waiting' | 'catching_up' | 'loading';
 
+type Need = 'catch_up' | 'snapshot';
+
+const NEEDS: Partial<Record<RecordResult, Need>> = {
+  gap: 'catch_up',
+  foreign: 'catch_up',
+  reload: 'snapshot',
+  unreadable: 'snapshot',
+};
+
 /** Three heartbeats missed. */
 const SILENCE_MS = 3000;
-const TOO_MANY_CONNECTIONS = '53300';
 
 /** Keeps a replica current from signed records, and turns to Postgres whenever they do not add up. */
 export class Follower {
@@ -44,19 +51,21 @@ export class Follower {
   key: Buffer | undefined;
   /** False while the replica holds a saved state that Postgres has not been asked about. */
   #serving = false;
-  #needs: 'nothing' | 'catch_up' | 'snapshot' = 'snapshot';
+  #needs: Need | 'nothing' = 'snapshot';
+  #visiting = false;
   #heardAt = localTime();
-  #visits = { inARow: 0, lastAt: Number.NEGATIVE_INFINITY, refused: false };
   #afterVisit: (() => void)[] = [];
   #wake = (): void => {};
   readonly #joiner = new PartJoiner();
   readonly #listeners: (() => void)[] = [];
+  readonly #pace: VisitPace;
   readonly #options: FollowerOptions;
   readonly #signal: AbortSignal;
 
   constructor(options: FollowerOptions, signal: AbortSignal) {
     this.#options = options;
     this.#signal = signal;
+    this.#pace = new VisitPace(options.catchUpIntervalMs);
     this.replica.watch(() => this.#announce());
     signal.addEventListener('abort', () => this.#wake());
   }
@@ -93,11 +102,16 @@ export class Follower {
     while (!this.policy && !this.#signal.aborted) await this.#nextVisit();
     if (!this.key) return;
     const record = openRecord(value, this.key);
-    const result = await this.#take(record);
+    let result = await this.#take(record);
+    if (this.#visiting && NEEDS[result]) {
+      // The visit under way may well settle it.
+      await this.#nextVisit();
+      result = await this.#take(record);
+    }
     this.#options.metrics.records.inc({ result });
-    if (result === 'foreign' || result === 'gap') this.#need('catch_up', result);
-    else if (result === 'reload' || result === 'unreadable') this.#need('snapshot', result);
-    else return;
+    const need = NEEDS[result];
+    if (!need) return;
+    this.#need(need, result);
     if (result === 'foreign') return;
     await this.#nextVisit();
     await this.#take(record);
@@ -119,7 +133,13 @@ export class Follower {
     if (record.revision !== revision + 1) return 'gap';
     const transaction = this.#joiner.add(record);
     if (!transaction) return 'part';
-    return (await this.#apply(transaction)) ? 'applied' : 'foreign';
+    try {
+      return (await this.replica.apply(transaction)) ? 'applied' : 'foreign';
+    } catch (error) {
+      this.#options.log.error({ err: error, revision: transaction.revision }, 'cannot apply a revision');
+      this.#need('snapshot', 'unreadable');
+      return 'unreadable';
+    }
   }
 
   #hear(time: number): RecordResult {
@@ -132,15 +152,7 @@ export class Follower {
     return 'heartbeat';
   }
 
-  #apply(transaction: Transaction): Promise<boolean> {
-    return this.replica.apply(transaction).catch((error) => {
-      this.#options.log.error({ err: error, revision: transaction.revision }, 'cannot apply a revision');
-      this.#need('snapshot', 'unreadable');
-      return false;
-    });
-  }
-
-  #need(what: 'catch_up' | 'snapshot', cause: string): void {
+  #need(what: Need, cause: string): void {
     if (this.#needs === what || this.#needs === 'snapshot') return;
     this.#options.log.info({ cause }, what === 'snapshot' ? 'a snapshot is needed' : 'a record does not fit');
     this.#needs = what;
@@ -162,14 +174,9 @@ export class Follower {
 
   /** Every visit but the first comes through here, so no run of records or errors can raise their rate. */
   async #wait(): Promise<State> {
-    const interval = this.#options.catchUpIntervalMs;
-    const { inARow, lastAt, refused } = this.#visits;
-    const rested = localTime() - lastAt > 2 * interval;
-    const delay = rested
-      ? (Math.random() * interval) / 5
-      : backOff(inARow, interval / 5, interval * (refused ? 12 : 1));
-    this.#visits.inARow = rested ? 0 : inARow + 1;
-    await pause(delay, this.#signal);
+    // Heartbeats queue up behind a large transaction, which is no silence.
+    await this.replica.settled();
+    await pause(this.#pace.nextDelayMs(), this.#signal);
     const silent = this.#untilSilent() <= 0;
     this.#options.metrics.silent.set(Number(silent));
     if (this.#needs === 'snapshot') return 'loading';
@@ -182,27 +189,28 @@ export class Follower {
     const needed = this.#needs;
     // Cleared first, so that a doubt raised during the visit gets one of its own.
     this.#needs = 'nothing';
+    this.#visiting = true;
     let visit: Visit | undefined;
     let next: State = 'following';
     try {
       visit = await this.#options.visit();
       const reached = state === 'loading' ? await this.#load(visit) : await this.#catchUp(visit);
       counter.inc({ result: reached ? 'ok' : 'reload' });
-      this.#visits.refused = false;
       if (!reached) {
         this.#need('snapshot', 'the outbox does not lead from this revision to the head');
         return 'loading';
       }
+      this.#pace.visited();
     } catch (error) {
       if (this.#signal.aborted) return 'waiting';
       counter.inc({ result: 'failed' });
       log.warn({ err: error }, state === 'loading' ? 'cannot load a snapshot' : 'cannot catch up from Postgres');
-      this.#visits.refused = (error as { code?: string }).code === TOO_MANY_CONNECTIONS;
+      this.#pace.visited(error);
       if (needed === 'snapshot' || this.#needs === 'nothing') this.#needs = needed;
+      if (!this.replica.policy) this.#needs = 'snapshot';
       next = 'waiting';
     } finally {
       visit?.close();
-      this.#visits.lastAt = localTime();
     }
     // A saved state that Postgres has disowned stays unused, also if the snapshot then fails.
     if (!this.#serving && (state === 'catching_up' || next === 'following')) {
@@ -215,34 +223,12 @@ export class Follower {
   }
 
   async #catchUp(visit: Visit): Promise<boolean> {
-    const before = this.replica.policy?.position.revision;
     const askedAt = localTime();
-    const head = await visit.readHead();
-    if (before === undefined || head.revision < before) return false;
-    if (!(await this.#replayOutbox(visit, head)) || this.replica.standing(head) !== 'held') return false;
+    const head = await catchUp(this.replica, visit);
+    if (!head) return false;
     this.key = head.key;
     this.freshness.confirm(askedAt, head.time);
     return true;
-  }
-
-  /** Kafka's records go on being applied meanwhile, so some of these revisions may be held by the time they come. */
-  async #replayOutbox(visit: Visit, head: SignedHead): Promise<boolean> {
-    const [toRecord, joiner] = [recordMaker(), new PartJoiner()];
-    try {
-      for await (const parts of visit.readOutbox(this.replica.policy?.position.revision ?? 0, head.revision)) {
-        for (const part of parts) {
-          const record = toRecord(part, head.time);
-          if (record.type !== 'change') return false;
-          const transaction = joiner.add(record);
-          if (transaction && !(await this.#apply(transaction))) return false;
-          await takeTurns();
-        }
-      }
-      return true;
-    } catch (error) {
-      if (error instanceof PrunedError) return false;
-      throw error;
-    }
   }
 
   async #load(visit: Visit): Promise<true> {
@@ -268,6 +254,7 @@ export class Follower {
   }
 
   #endVisit(): void {
+    this.#visiting = false;
     for (const resolve of this.#afterVisit.splice(0)) resolve();
   }
 }

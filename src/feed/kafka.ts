@@ -23,6 +23,8 @@ export class UnusableTopicError extends Error {}
 /** The records at an offset are gone or cannot be decoded, so the reader has to go on from elsewhere. */
 export class UnreadableOffsetError extends Error {}
 
+export class TooLargeError extends Error {}
+
 const DEADLINE_MS = 5000;
 const FETCH_WAIT_MS = 2000;
 const FETCH_BYTES = 1024 * 1024;
@@ -38,9 +40,14 @@ queue.scheduleCheckPendingRequests = function (this: { pending: unknown[] }): vo
   if (this.pending.length > 0) scheduleCheck.call(this);
 };
 
-// Batches are inflated before any signature can be checked, so a stranger's batch must not be able to fill memory.
-require('kafkajs/src/protocol/message/compression/gzip').decompress = (batch: Buffer): Promise<Buffer> =>
-  promisify(gunzip)(batch, { maxOutputLength: MAX_INFLATED_BYTES });
+// Batches are inflated before any signature can be checked, so a stranger's must not be able to fill memory. The limit
+// is for all batches of one fetch, and a process has one fetch running.
+let inflatedBytes = 0;
+require('kafkajs/src/protocol/message/compression/gzip').decompress = async (batch: Buffer): Promise<Buffer> => {
+  const inflated = await promisify(gunzip)(batch, { maxOutputLength: Math.max(1, MAX_INFLATED_BYTES - inflatedBytes) });
+  inflatedBytes += inflated.length;
+  return inflated;
+};
 
 // Every failure also arrives as an exception, which the owner of the connection logs.
 const ignore = (): void => {};
@@ -137,6 +144,7 @@ export class TopicConnection {
     const partitions = [{ partition: 0, fetchOffset: String(offset), maxBytes: FETCH_BYTES }];
     const request = { isolationLevel: 0, maxWaitTime: FETCH_WAIT_MS, topics: [{ topic: this.#topic, partitions }] };
     return this.#call(async () => {
+      inflatedBytes = 0;
       const response: FetchResponse = await (await this.#leader()).fetch(request).catch((error: Error) => {
         const transient = /^KafkaJS(Connection|Protocol|SASL)/.test(error.name);
         throw transient ? error : new UnreadableOffsetError(`cannot read offset ${offset}: ${error.message}`);
@@ -157,7 +165,11 @@ export class TopicConnection {
     const partitions = [{ partition: 0, messages: values.map((value) => ({ key: 'doorward', value })) }];
     return this.#call(async () => {
       const leader = await this.#leader();
-      await leader.produce({ acks: -1, timeout: DEADLINE_MS, topicData: [{ topic: this.#topic, partitions }] });
+      const topicData = [{ topic: this.#topic, partitions }];
+      await leader.produce({ acks: -1, timeout: DEADLINE_MS, topicData }).catch((error) => {
+        if (errorType(error) !== 'MESSAGE_TOO_LARGE') throw error;
+        throw new TooLargeError(`topic ${this.#topic} refuses a batch as too large: raise max.message.bytes to 1 MB`);
+      });
     });
   }
 

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { type KafkaOptions, TopicConnection, UnreadableOffsetError } from './kafka.ts';
 import { backOff, pause } from './pause.ts';
+import { takeTurns } from './take-turns.ts';
 
 /** Further behind than this, the outbox is the quicker way back. */
 const MAX_BACKLOG = 10_000;
@@ -41,7 +42,10 @@ export async function readTopic(
         if (failures > 0) log.info({ topic: options.topic }, 'reading from Kafka again');
         failures = 0;
         offset = next;
-        for (const value of values) await listener.receive(value);
+        for (const value of values) {
+          await listener.receive(value);
+          await takeTurns();
+        }
       }
     } catch (error) {
       if (signal.aborted) return;

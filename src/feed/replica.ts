@@ -73,6 +73,11 @@ export class Replica {
     });
   }
 
+  /** Resolves once the work that has begun is done. */
+  async settled(): Promise<void> {
+    await this.#queue;
+  }
+
   #publish(policy: Policy, inPlace: Change[] | undefined): void {
     const { revision, tag } = policy.position;
     this.policy = policy;

@@ -52,18 +52,19 @@ export class StateDirectory {
   /** Saves until `signal` aborts, and once more then. */
   async keep(follower: Follower, { saves }: FeedMetrics, signal: AbortSignal): Promise<void> {
     let rest = LEAST_PAUSE_MS;
-    do {
+    for (let last = false; !last; ) {
       await pause(rest, signal);
+      last = signal.aborted;
       const started = performance.now();
       try {
-        if (await this.#save(follower, signal.aborted)) saves.inc({ result: 'ok' });
+        if (await this.#save(follower, last)) saves.inc({ result: 'ok' });
         rest = Math.max(LEAST_PAUSE_MS, (performance.now() - started) * PAUSE_PER_SAVE);
       } catch (error) {
         saves.inc({ result: 'failed' });
         this.#log.warn({ err: error }, 'cannot save the state');
         rest = FRESHNESS_EVERY_MS;
       }
-    } while (!signal.aborted);
+    }
   }
 
   async #readFile(name: string, policy: Policy): Promise<Summary | undefined> {

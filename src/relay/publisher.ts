@@ -1,4 +1,5 @@
-import type { TopicConnection } from '../feed/kafka.ts';
+import type { Logger } from 'pino';
+import { TooLargeError, type TopicConnection } from '../feed/kafka.ts';
 import { recordMaker } from '../feed/parts.ts';
 import { type FeedRecord, sealRecord } from '../feed/record.ts';
 import { readSignedHead, type SignedHead } from '../feed/visit.ts';
@@ -17,11 +18,13 @@ export class Publisher {
   readonly #db: Connection;
   readonly #topic: TopicConnection;
   readonly #metrics: RelayMetrics;
+  readonly #log: Logger;
   #published = 0;
   #notified = 0;
   #wake = (): void => {};
 
-  constructor(db: Connection, topic: TopicConnection, metrics: RelayMetrics) {
+  constructor(db: Connection, topic: TopicConnection, metrics: RelayMetrics, log: Logger) {
+    this.#log = log;
     this.#db = db;
     this.#topic = topic;
     this.#metrics = metrics;
@@ -61,12 +64,12 @@ export class Publisher {
 
   async #beat({ revision, tag, time, key }: SignedHead): Promise<void> {
     await this.#publishUpTo(revision, key, time);
-    // If the outbox was pruned or the database restored, this is a jump, which sidecars see in the heartbeat.
+    // If that stopped short or the database was restored, this is a jump, which sidecars see in the heartbeat.
     this.#published = revision;
     await this.#send([{ type: 'heartbeat', revision, tag, time }], key);
   }
 
-  /** Stops short at a revision that the outbox lacks: it was pruned, or a stray notification named it. */
+  /** Stops short at a revision that Kafka will never take, or that the outbox lacks: pruned, or a stray notification's. */
   async #publishUpTo(upTo: number, key: Buffer, time: number): Promise<void> {
     const toRecord = recordMaker();
     try {
@@ -86,7 +89,10 @@ export class Publisher {
         if (last?.revision === done && last.part < last.parts - 1) return await this.#publishUpTo(upTo, key, time);
       }
     } catch (error) {
-      if (!(error instanceof PrunedError)) throw error;
+      if (error instanceof PrunedError) return;
+      if (!(error instanceof TooLargeError)) throw error;
+      this.#metrics.errors.inc();
+      this.#log.warn({ err: error }, 'sidecars will have to read a revision from the outbox');
     }
   }
 

@@ -78,7 +78,7 @@ export class Relay {
         await pause(STANDBY_POLL_MS, signal);
       }
       this.notReady = 'taking over';
-      await new Publisher(db, topic, this.#metrics).run((revision) => {
+      await new Publisher(db, topic, this.#metrics, this.#log).run((revision) => {
         this.#becomeReady('publishing');
         this.#metrics.active.set(1);
         this.#metrics.revision.set(revision);

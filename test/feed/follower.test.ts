@@ -1,6 +1,7 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { VisitPace } from '../../src/feed/visit-pace.ts';
 import { Policy } from '../../src/policy/policy.ts';
 import { eventually } from '../support/eventually.ts';
 import { addUsers, History, manyIds, newFollower, rowsOf, startFollower } from './history.ts';
@@ -158,6 +159,21 @@ describe('records that do not fit', () => {
     await converged(follower);
   });
 
+  test('a record that comes during a visit causes no second one, if the first settles it', async () => {
+    const { follower, send } = await startFollower(history);
+    let open = () => {};
+    history.gate = new Promise<void>((resolve) => (open = resolve));
+    await send(signed({ version: 1, type: 'heartbeat', revision: 0, tag: 'other', time: history.now() }));
+    await eventually(() => history.visits === 2);
+    history.commit(addUsers('missed'));
+    const received = send(history.commit(addUsers('ahead')));
+    open();
+    await received;
+    await converged(follower);
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    expect(history.visits).toBe(2);
+  });
+
   test('a flood of doubtful records reaches Postgres at a limited rate', async () => {
     const { send } = await startFollower(history, 1000);
     const started = performance.now();
@@ -167,6 +183,16 @@ describe('records that do not fit', () => {
     }
     await eventually(() => expect(history.visits).toBeGreaterThan(1));
     expect(history.visits).toBeLessThanOrEqual(4 + (performance.now() - started) / 500);
+  });
+
+  test('a server with no connection to spare is asked far less often', () => {
+    const longestDelay = (error) => {
+      const pace = new VisitPace(1000);
+      for (let i = 0; i < 20; i++) pace.visited(error);
+      return Math.max(...Array.from({ length: 50 }, () => pace.nextDelayMs()));
+    };
+    expect(longestDelay(new Error('down'))).toBeLessThanOrEqual(1000);
+    expect(longestDelay({ code: '53300' })).toBeGreaterThan(5000);
   });
 
   test('any loss, repetition and order of records gives only whole revisions, and ends at the head', async () => {

@@ -82,6 +82,19 @@ test.each(['killed', 'frozen', 'cut off from Postgres'])(
   },
 );
 
+test('a revision that the topic will never take does not hold up the ones after it', async () => {
+  const { db, kafka, relay, records } = await newPipeline();
+  const configEntries = [{ name: 'max.message.bytes', value: '2000' }];
+  const topics = [{ topic: kafka.topic, numPartitions: 1, configEntries }];
+  await withAdmin(kafka.brokers[0], (admin) => admin.createTopics({ topics, waitForLeaders: false }));
+  const running = await relay();
+  await db.commit("INSERT INTO doorward.roles VALUES ('big', false, repeat('x', 5000))");
+  await eventually(async () => expect((await records()).at(-1)).toMatchObject({ type: 'heartbeat', revision: 1 }));
+  await db.commit(addUser('a'));
+  await eventually(async () => expect(revisions(await records())).toEqual([2]));
+  expect(running.stderr).toContain('raise max.message.bytes');
+});
+
 test('prunes the outbox by age', async () => {
   const { db, relay } = await newPipeline();
   await db.commit(addUser('old'));
