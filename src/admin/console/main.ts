@@ -1,0 +1,1 @@
+document.body.append('The admin API is at /v1.');

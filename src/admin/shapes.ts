@@ -1,0 +1,171 @@
+import * as z from 'zod';
+
+// What the API answers. The OpenAPI document and the console's types both come from here.
+
+const names = z.array(z.string());
+const time = z.string().describe('ISO 8601, in UTC.');
+const note = z.string().optional();
+const checks = z.array(z.record(z.string(), z.unknown()));
+
+export const VALUES = {
+  permissions: z.object({ routes: names, service: note, description: note }),
+  roles: z.object({ permissions: names, inherits: names, superAdmin: z.boolean(), description: note }),
+  users: z.object({
+    roles: names,
+    plan: z.string().nullable(),
+    planExpiresAt: time.nullable(),
+    disabled: z.boolean(),
+    tokensValidAfter: time.nullable(),
+  }),
+  clients: z.object({ roles: names, disabled: z.boolean(), subjectless: z.boolean() }),
+  levels: z.object({ rank: z.int() }),
+  workspaces: z.object({}),
+  resources: z.object({ sql: note, cacheSeconds: z.int().optional() }),
+  guards: z.object({
+    route: z.string(),
+    service: note,
+    except: names,
+    checks,
+    plans: z.record(z.string(), checks).optional(),
+  }),
+  members: z.object({ level: z.string() }),
+  ids: z.object({ workspace: z.string() }),
+  defaultRoles: z.object({ defaultRoles: names }),
+  plans: z.object({ plans: names, defaultPlan: z.string().nullable() }),
+};
+export type Value<Name extends keyof typeof VALUES> = z.output<(typeof VALUES)[Name]>;
+
+const next = z.string().nullable().describe('Give it as `after` for the next page. Null on the last page.');
+
+export interface Item<V> {
+  id: string;
+  etag: string;
+  value: V;
+  count?: number | undefined;
+  problem?: string | undefined;
+}
+export interface Page<T> {
+  items: T[];
+  next: string | null;
+  exact?: T | undefined;
+}
+
+export function pageOf<V>(value: z.ZodType<V>): z.ZodType<Page<Item<V>>> {
+  const item = z.object({
+    id: z.string(),
+    etag: z.string(),
+    value,
+    count: z.int().optional().describe("A workspace's members or a type's resources, counted up to 10,000."),
+    problem: note.describe('Why sidecars cannot read this entry, which was written with SQL.'),
+  });
+  const exact = item.optional().describe('On the first page of a search, the entry whose id is exactly `q`.');
+  return z.object({ items: z.array(item), next, exact });
+}
+
+const fields = z.record(z.string(), z.unknown()).nullable();
+const row = z.object({ table: z.string(), entry: z.string(), before: fields, after: fields });
+const commit = {
+  revision: z.int(),
+  committedAt: time,
+  actor: z.string().nullable().describe("The token's subject, or else the database user."),
+  databaseUser: z.string().nullable(),
+};
+
+export const SHAPES = {
+  Failure: z.object({
+    code: z.string(),
+    message: z.string(),
+    problems: z.array(z.object({ path: z.string(), message: z.string() })).optional(),
+  }),
+  Written: z.object({
+    revision: z.int().nullable().describe('The new revision, or the newest if nothing changed. Null in a dry run.'),
+    tag: z.string().nullable(),
+    changes: z
+      .array(z.object({ table: z.string(), added: z.int(), changed: z.int(), removed: z.int() }))
+      .describe('Rows written in each table, cascades included.'),
+    warnings: names,
+  }),
+  Me: z.object({ actor: z.string(), access: z.enum(['admin', 'read']), bootstrap: z.boolean(), version: z.string() }),
+  SignIn: z.object({
+    bootstrap: z.boolean(),
+    oidc: z
+      .object({ issuer: z.string(), clientId: z.string(), authorizationUrl: z.string(), tokenUrl: z.string() })
+      .optional(),
+    problem: note,
+  }),
+  Names: z.object({ items: names, next }),
+  PublicRoutes: z.object({ items: z.array(z.object({ route: z.string(), service: note })), next }),
+  Matrix: z.object({
+    roles: z.object({
+      items: z.array(z.object({ id: z.string(), superAdmin: z.boolean(), isDefault: z.boolean() })),
+      next,
+    }),
+    permissions: z.object({
+      items: z.array(
+        z.object({ id: z.string(), description: z.string().nullable(), routes: names.describe('The first four.') }),
+      ),
+      next,
+    }),
+    cells: z.array(
+      z.object({
+        role: z.string(),
+        permission: z.string(),
+        direct: z.boolean(),
+        via: z.string().nullable().describe('An inherited role that holds the permission.'),
+      }),
+    ),
+  }),
+  Revisions: z.object({
+    items: z.array(
+      z.object({
+        ...commit,
+        count: z.int().describe('Up to 10,000.'),
+        rows: z.array(row).describe('The first eight.'),
+      }),
+    ),
+    next,
+  }),
+  History: z.object({ items: z.array(row.extend(commit)), next }),
+  Fleet: z.object({
+    revision: z.int().describe("The database's newest."),
+    unavailable: note.describe('Why the sidecars cannot be listed.'),
+    rebuilding: z.boolean().describe('The list is so new that running sidecars may be missing from it.'),
+    sidecars: z.array(
+      z.object({
+        id: z.string(),
+        name: z.string(),
+        version: z.string(),
+        revision: z.int().nullable(),
+        state: z.enum(['current', 'behind', 'loading', 'silent', 'other_history']),
+        stalenessMs: z.number().nullable(),
+        reportAgeMs: z.number(),
+      }),
+    ),
+  }),
+  Explanation: z.object({
+    allowed: z.boolean(),
+    reason: z.string(),
+    status: z.int(),
+    message: z.string(),
+    detail: z.string().nullable(),
+    revision: z.int(),
+    tag: z.string(),
+    caller: z
+      .object({
+        kind: z.enum(['user', 'client']),
+        id: z.string(),
+        listed: z.boolean(),
+        roles: names,
+        plan: z.string().nullable(),
+      })
+      .nullable(),
+    permission: z.string().nullable(),
+    guard: z.string().nullable(),
+    steps: z.array(
+      z.object({ step: z.string(), outcome: z.enum(['pass', 'fail', 'skip']), detail: z.string(), guard: note }),
+    ),
+    missing: z.object({ permissions: names, roles: names, superAdminRoles: names }).nullable(),
+    hints: names,
+  }),
+};
+export type Shape<Name extends keyof typeof SHAPES> = z.output<(typeof SHAPES)[Name]>;
