@@ -1,1 +1,38 @@
-document.body.append('The admin API is at /v1.');
+import type { Shape } from '../shapes.ts';
+import { get } from './api.ts';
+import { finishSignIn } from './oidc.ts';
+import { session } from './session.ts';
+import { showShell } from './shell.ts';
+import { showSignIn } from './sign-in.ts';
+
+const FAREWELL = 'doorward.farewell';
+
+async function enter(token: string): Promise<void> {
+  session.token = token;
+  const me = await get<Shape<'Me'>>('me').catch((error) => {
+    // An outage is no reason to forget a good token.
+    if (error.status === 401 || error.status === 403) session.token = null;
+    throw error;
+  });
+  session.mayWrite = me.access === 'admin';
+  session.onRefused = (cause) => {
+    // What was typed into a dialog stays there to be copied. The next call after it closes comes here again.
+    if (!document.querySelector('dialog[open]')) leave(cause.message);
+  };
+  showShell(me, () => leave(''));
+}
+
+function leave(why: string): void {
+  session.token = null;
+  sessionStorage.setItem(FAREWELL, why);
+  location.reload();
+}
+
+try {
+  const farewell = sessionStorage.getItem(FAREWELL) || undefined;
+  sessionStorage.removeItem(FAREWELL);
+  const token = (await finishSignIn()) ?? session.token;
+  await (token ? enter(token) : showSignIn(enter, farewell));
+} catch (error) {
+  await showSignIn(enter, error);
+}
