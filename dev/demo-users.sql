@@ -2,7 +2,7 @@
 -- For psql, as a superuser, after sql/roles.sql. It can be run again.
 
 SELECT format('CREATE USER %I PASSWORD %L', name, 'demo')
-FROM unnest('{authz_writer,authz_relay,authz_sidecar,charts}'::text[]) AS name
+FROM unnest('{authz_writer,authz_relay,authz_sidecar,charts,charts_reader}'::text[]) AS name
 WHERE to_regrole(name) IS NULL \gexec
 
 GRANT doorward_writer TO authz_writer;
@@ -14,4 +14,4 @@ SELECT 'CREATE DATABASE charts OWNER charts' WHERE NOT EXISTS (SELECT FROM pg_da
 -- Quotas and resource lookups read the tables that the backend will create.
 \connect charts
 GRANT CREATE ON SCHEMA public TO charts;
-ALTER DEFAULT PRIVILEGES FOR ROLE charts GRANT SELECT ON TABLES TO authz_sidecar;
+ALTER DEFAULT PRIVILEGES FOR ROLE charts GRANT SELECT ON TABLES TO charts_reader;

@@ -1,18 +1,24 @@
-import { writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { repoPath } from '../../dev/services/paths.ts';
-import { acceptsConnections } from '../../dev/services/ports.ts';
 import { type Child, outputOf, startProcess } from '../../dev/services/process.ts';
-import { scratchDir } from '../../dev/services/watchdog.ts';
+import { scratchDir, selfRemovingDir } from '../../dev/services/watchdog.ts';
 import { eventually } from '../support/eventually.ts';
+import { send } from '../support/http.ts';
+
+type Demo = Child & { tmp: string };
 
 /** What the npm script runs after its build, which would pull dist/ away from the other tests. */
-async function startDemo(script: string, env = {}): Promise<Child> {
-  const demo = startProcess(process.execPath, ['--import=tsx', script], { cwd: repoPath(), env });
+async function startDemo(script: string, env = {}, until = 'Ready.'): Promise<Demo> {
+  // Postgres may run as another user, who must be able to reach its folder.
+  const tmp = selfRemovingDir();
+  chmodSync(tmp, 0o755);
+  const options = { cwd: repoPath(), env: { ...env, TMPDIR: tmp, TSX_DISABLE_CACHE: '1' } };
+  const demo = startProcess(process.execPath, ['--import=tsx', script], options);
   onTestFinished(demo.kill);
-  await demo.waitUntil(() => demo.stdout.includes('Ready.'), 200_000);
-  return demo;
+  await demo.waitUntil(() => demo.stdout.includes(until), 200_000);
+  return Object.assign(demo, { tmp });
 }
 
 /** Runs each printed command as a user would paste it, and gives the statuses or reasons that their comments promised. */
@@ -31,13 +37,21 @@ async function followSteps(demo: Child): Promise<string[]> {
   return promised;
 }
 
-async function expectCleanStop(demo: Child) {
-  const ports = [...demo.stdout.matchAll(/127\.0\.0\.1:(\d+)/g)].map(([, port]) => Number(port));
+async function processes() {
+  const lines = (await outputOf('ps', ['-Ao', 'pid=,ppid=,stat='])).trim().split('\n');
+  const rows = lines.map((line) => line.trim().split(/ +/));
+  return rows.filter(([, , state]) => !state.startsWith('Z')).map(([pid, parent]) => ({ pid, parent }));
+}
+
+/** Presses Ctrl-C, and gives the exit code once every process and file of the demo is gone. */
+async function interrupt(demo: Demo): Promise<number | null> {
+  const [family, running] = [new Set([`${demo.pid}`]), await processes()];
+  for (const member of family) for (const { pid, parent } of running) if (parent === member) family.add(pid);
+  expect(family.size).toBeGreaterThan(2);
   demo.signal('SIGINT');
-  expect(await demo.exited).toBe(0);
-  // Another copy of a demo may take the two favourite ports at any time.
-  for (const port of ports.filter((port) => port > 10_000))
-    await eventually(async () => !(await acceptsConnections(port)));
+  await eventually(async () => expect((await processes()).filter(({ pid }) => family.has(pid))).toEqual([]));
+  await eventually(() => expect(readdirSync(demo.tmp).filter((name) => name.startsWith('doorward-'))).toEqual([]));
+  return demo.exited;
 }
 
 test('npm start prints commands that give 200, 401 and 403 through Envoy', { timeout: 240_000 }, async () => {
@@ -45,7 +59,7 @@ test('npm start prints commands that give 200, 401 and 403 through Envoy', { tim
   expect(demo.stdout).not.toContain('without Envoy');
   expect(await followSteps(demo)).toEqual(['200', '401', '200', '403', '200']);
   await eventually(() => expect(demo.stdout).toContain('"reason":"no_permission"'));
-  await expectCleanStop(demo);
+  expect(await interrupt(demo)).toBe(0);
 });
 
 test('where Envoy cannot run, npm start says so and runs the sidecar alone', { timeout: 240_000 }, async () => {
@@ -54,4 +68,18 @@ test('where Envoy cannot run, npm start says so and runs the sidecar alone', { t
   const demo = await startDemo('dev/start.ts', { PATH: `${bin}${delimiter}${process.env.PATH}` });
   expect(demo.stdout).toMatch(/without Envoy.*not for this machine/s);
   expect(await followSteps(demo)).toEqual(['public', 'missing_token', 'granted', 'no_permission', 'granted']);
+});
+
+test('npm run stack prints commands that show SQL changing the answers', { timeout: 300_000 }, async () => {
+  const demo = await startDemo('dev/stack.ts');
+  expect(await followSteps(demo)).toEqual(['401', '201', '403', '201', '403', '200']);
+  await eventually(() => expect(demo.stdout).toMatch(/^sidecar-1 \{/m));
+  await eventually(() => expect(demo.stdout).toMatch(/^sidecar-2 \{/m));
+  const [, consoleUrl] = /^ {2}console +(\S+)/m.exec(demo.stdout) ?? [];
+  expect((await send(consoleUrl, '/')).headers['content-type']).toContain('text/html');
+  expect(await interrupt(demo)).toBe(0);
+});
+
+test('Ctrl-C while the stack is still starting leaves nothing behind', { timeout: 300_000 }, async () => {
+  await interrupt(await startDemo('dev/stack.ts', {}, 'Starting the relay'));
 });
