@@ -1,7 +1,19 @@
-import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import { repoPath } from './paths.ts';
 import { outputOf } from './process.ts';
+import { scratchDir } from './watchdog.ts';
 
 export const isRoot = process.getuid?.() === 0;
 
@@ -57,18 +69,43 @@ export function npmInstall(...packages: string[]): Promise<string> {
   return cached(name, (dir) => outputOf('npm', ['install', ...flags, ...packages], { cwd: dir }));
 }
 
+/** Builds a Go module's command and gives its path. `program` is the file's name, if Go does not call it `name`. */
+export async function goInstall(name: string, module: string, version: string, program = name): Promise<string> {
+  const dir = await cached(`${name}-${version}`, (partial) =>
+    outputOf('go', ['install', `${module}@v${version}`], { env: { GOBIN: partial }, cwd: partial }),
+  );
+  return join(dir, program);
+}
+
+async function apt(args: string[], cwd?: string): Promise<void> {
+  const run = (words: string[]): Promise<string> =>
+    outputOf('apt-get', ['-qq', '-y', '-o', 'DPkg::Lock::Timeout=300', ...words], {
+      env: { DEBIAN_FRONTEND: 'noninteractive' },
+      cwd,
+    });
+  // Stale lists may still do, and another process may be updating them right now.
+  if (isRoot) await run(['update']).catch(() => {});
+  await run(args);
+}
+
 /** Installs a Debian package and gives the path of its program. Only for root, as in a CI container. */
 export async function aptInstall(name: string, program = name): Promise<string | undefined> {
   if (!isRoot || !onPath('apt-get')) return undefined;
   process.stderr.write(`Installing ${name} with apt-get\n`);
-  const apt = (...args: string[]): Promise<string> =>
-    outputOf('apt-get', ['-qq', '-y', '-o', 'DPkg::Lock::Timeout=300', ...args], {
-      env: { DEBIAN_FRONTEND: 'noninteractive' },
-    });
-  // Stale lists may still do, and another process may be updating them right now.
-  await apt('update').catch(() => {});
-  await apt('install', '--no-install-recommends', name);
+  await apt(['install', '--no-install-recommends', name]);
   return onPath(program);
+}
+
+/** Takes one self-contained program out of a Debian package. This needs no root, and starts none of its servers. */
+export async function aptUnpack(name: string, program: string): Promise<string | undefined> {
+  if (!onPath('apt-get')) return undefined;
+  const dir = await cached(program, async (partial) => {
+    const work = scratchDir(name);
+    await apt(['download', name], work);
+    await outputOf('dpkg-deb', ['--extract', ...readdirSync(work), '.'], { cwd: work });
+    copyFileSync(join(work, 'usr/bin', program), join(partial, program));
+  });
+  return join(dir, program);
 }
 
 type Route = () => string | undefined | Promise<string | undefined>;

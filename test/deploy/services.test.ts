@@ -1,7 +1,10 @@
-import { existsSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { Kafka, logLevel } from 'kafkajs';
 import { expect, onTestFinished, test } from 'vitest';
+import { cached } from '../../dev/services/install.ts';
 import { repoPath } from '../../dev/services/paths.ts';
 import { acceptsConnections } from '../../dev/services/ports.ts';
 import { startPostgres } from '../../dev/services/postgres.ts';
@@ -44,4 +47,14 @@ test('services and their files go away when their parent is killed', async () =>
   expect(await acceptsConnections(port)).toBe(true);
   await parent.kill();
   await eventually(async () => expect([await acceptsConnections(port), existsSync(dir)]).toEqual([false, false]));
+});
+
+test('two installs at once give one whole folder, and a failed one leaves nothing', async () => {
+  const name = `test-${randomUUID()}`;
+  onTestFinished(() => rmSync(repoPath('.cache', name), { recursive: true, force: true }));
+  await expect(cached(name, () => Promise.reject(new Error('no network')))).rejects.toThrow('no network');
+  const fill = (file) => async (dir) => writeFileSync(join(dir, file), '');
+  const [first, second] = await Promise.all([cached(name, fill('a')), cached(name, fill('b'))]);
+  expect([second, readdirSync(first)]).toEqual([first, ['a']]);
+  expect(readdirSync(repoPath('.cache')).filter((entry) => entry.startsWith(name))).toEqual([name]);
 });
