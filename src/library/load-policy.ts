@@ -1,0 +1,78 @@
+import * as z from 'zod';
+import { roleNames } from '../decision/caller.ts';
+import { decide } from '../decision/decide.ts';
+import { decidePermission } from '../decision/decide-permission.ts';
+import type { Decision } from '../decision/decision.ts';
+import { unavailableLookups } from '../decision/lookups.ts';
+import { REASONS } from '../decision/reasons.ts';
+import { DEFAULT_DECISION_SETTINGS as DEFAULTS } from '../decision/settings.ts';
+import type { PolicyDocument } from '../policy/document.ts';
+import { parsePolicy as parseDocument, readPolicyFile } from '../policy/file/parse.ts';
+import { InvalidFileError } from '../policy/file/problem.ts';
+import { Policy } from '../policy/policy.ts';
+import { toRows } from '../policy/to-rows.ts';
+import { credentialsOf } from './asker.ts';
+import { requestOf } from './question.ts';
+import { readArgument } from './read-argument.ts';
+import type { Answer, LoadedPolicy, PolicyOptions } from './types.ts';
+
+const name = z.string().min(1);
+const textOrBytes = z.union([z.string(), z.instanceof(Uint8Array)], 'must be YAML or JSON, as text or bytes');
+
+const optionsSchema = z.strictObject({
+  service: name.optional(),
+  preflight: z.enum(['cors', 'all', 'off']).default(DEFAULTS.preflight),
+  allowEncodedSlashes: z.boolean().default(DEFAULTS.allowEncodedSlashes),
+  allowEncodedPercents: z.boolean().default(DEFAULTS.allowEncodedPercents),
+  allowSemicolons: z.boolean().default(DEFAULTS.allowSemicolons),
+});
+
+const lookups = unavailableLookups('this check runs SQL, which only the sidecar does');
+
+/** Reads a policy file, in YAML or JSON. It rejects with an error that lists every problem by its line. */
+export async function loadPolicy(path: string, options: PolicyOptions = {}): Promise<LoadedPolicy> {
+  return build(await readPolicyFile(readArgument('path', name, path)), options);
+}
+
+/** Like `loadPolicy`, for the contents of a file. */
+export function parsePolicy(text: string | Uint8Array, options: PolicyOptions = {}): LoadedPolicy {
+  const { document, problems } = parseDocument(readArgument('text', textOrBytes, text));
+  if (document === undefined) throw new InvalidFileError('policy', problems);
+  return build(document, options);
+}
+
+function build(document: PolicyDocument, options: PolicyOptions): LoadedPolicy {
+  const settings = { ...DEFAULTS, ...readArgument('options', optionsSchema, options) };
+  const index = new Policy();
+  for (const batch of toRows(document)) index.apply(batch);
+  const policy = (): Policy => index;
+  return {
+    async decide(asker, question) {
+      const { authorization, authenticate } = credentialsOf(asker);
+      const request = requestOf(question, authorization);
+      return answerOf(await decide(request, { policy, settings, authenticate, lookups, now: Date.now }));
+    },
+    async decidePermission(asker, permission) {
+      const { authorization, authenticate } = credentialsOf(asker);
+      const asked = readArgument('permission', name, permission);
+      const request = { header: () => authorization };
+      return answerOf(await decidePermission(request, asked, settings.service, { policy, authenticate }));
+    },
+  };
+}
+
+/** Plain data: a decision's caller points into the index, which is no part of the interface. */
+function answerOf({ allowed, reason, message, detail, subject, caller, permission, guard }: Decision): Answer {
+  return {
+    allowed,
+    reason,
+    status: REASONS[reason].status,
+    message: message ?? REASONS[reason].message,
+    detail,
+    subject,
+    roles: caller ? roleNames(caller) : [],
+    plan: caller?.plan,
+    permission,
+    guard,
+  };
+}
