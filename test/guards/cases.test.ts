@@ -4,7 +4,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { load } from 'js-yaml';
 import { describe, expect, test } from 'vitest';
-import { cameFromLacking } from '../../src/decision/parameters/lacking.ts';
 import { decideWith, FORM_TYPE, JSON_TYPE, policyWith } from './decide-with.ts';
 
 const folder = new URL('./cases/', import.meta.url);
@@ -40,7 +39,6 @@ describe.each(readdirSync(folder))('%s', (file) => {
     const decision = await decideWith(policy, withBody(sent), { lookups, trace });
     expect(decision).toMatchObject({ reason, ...more });
     expect(used).toEqual(sent.used ?? []);
-    expect(cameFromLacking(decision)).toBe(sent.lacking ?? false);
     const failed = trace.filter(({ outcome }) => outcome === 'fail').map(({ guard }) => guard);
     if (decision.allowed) expect(failed).toEqual([]);
     else expect(failed).toContain(decision.guard);

@@ -4,7 +4,6 @@ import type { Field } from './fields.ts';
 import { BROKEN_ESCAPE, parseForm } from './form.ts';
 import { parseHeaderValue } from './header-value.ts';
 import { type Json, parseJson } from './json.ts';
-import { LACKING } from './lacking.ts';
 import { MAX_BODY_BYTES, MAX_UNSIZED_FORM_BYTES } from './limits.ts';
 import { parseMultipart } from './multipart.ts';
 import { malformed, Unreadable } from './unreadable.ts';
@@ -28,7 +27,7 @@ export function readBody(request: AccessRequest): Body {
   if (length !== undefined && !/^\d+$/.test(length)) throw malformed('content-length is not one number');
   if (!body?.length) {
     if (length === undefined ? contentType === undefined : Number(length) === 0) return { kind: 'none' };
-    throw malformed(LACKING.forwardedBody);
+    throw malformed('the body was not forwarded: set with_request_body in Envoy, or name a path. or query. parameter');
   }
   if (body.length > Number(length)) throw malformed('the body is longer than its content-length');
   if (!/^(identity)?$/i.test(request.header('content-encoding') ?? '')) throw malformed('the body is compressed');

@@ -1,4 +1,4 @@
-import { laxSteps, relate } from './lax-name.ts';
+import { laxSteps, likenessTo } from './lax-name.ts';
 import { CONFLICT, type Item, type Occurrence } from './occurrence.ts';
 import { malformed } from './unreadable.ts';
 
@@ -13,17 +13,16 @@ export interface Field {
 
 /** Fields of one spelling are one list; each other spelling is a copy. */
 export function findInFields(fields: readonly Field[], name: string): Occurrence[] {
-  const wanted = laxSteps(name);
+  const compare = likenessTo(laxSteps(name));
   const spellings = new Map<string, Item[]>();
   const found: Occurrence[] = [];
   for (const field of fields) {
-    const steps = laxSteps(field.name);
-    const relation = relate(steps, wanted);
+    const { relation, depth } = compare(field.name);
     if (relation === 'same') {
       if (field.value === undefined) throw malformed(`the field ${name} is a file, is cut, or is not plain UTF-8 text`);
       if (field.lax) found.push({ exact: false, list: false, items: [field.value] });
-      else spellings.set(field.name, [...(spellings.get(field.name) ?? []), field.value]);
-    } else if (relation !== undefined && steps.length > 0) found.push(CONFLICT);
+      else if (!spellings.get(field.name)?.push(field.value)) spellings.set(field.name, [field.value]);
+    } else if (relation !== undefined && depth > 0) found.push(CONFLICT);
   }
   for (const [spelling, items] of spellings)
     found.push({ exact: spelling === name, list: items.length > 1 || spelling.endsWith('[]'), items });

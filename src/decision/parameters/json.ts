@@ -1,5 +1,5 @@
 import { visit } from 'jsonc-parser';
-import { laxSteps, relate } from './lax-name.ts';
+import { laxSteps, likenessTo } from './lax-name.ts';
 import { MAX_JSON_DEPTH } from './limits.ts';
 import { CONFLICT, type Item, type Occurrence } from './occurrence.ts';
 import { malformed } from './unreadable.ts';
@@ -45,31 +45,34 @@ export function parseJson(text: string): Json {
 export function findInJson(json: Json, name: string): Occurrence[] {
   const found: Occurrence[] = [];
   let lacking = false;
+  const wanted = laxSteps(name);
+  const comparers: ReturnType<typeof likenessTo>[] = [];
 
-  /** `keys` is what is left of the name while each key so far has been spelt exactly. */
-  function search(node: Json, wanted: readonly string[], keys: readonly string[] | undefined): void {
+  /** `taken` steps of the name lie behind. `keys` is what is left of it while each key so far has been spelt exactly. */
+  function search(node: Json, taken: number, keys: readonly string[] | undefined): void {
     if (node === null || typeof node === 'string') return;
-    for (const [i, value] of node.values.entries()) {
+    if (node.keys === undefined) {
       // What a list of objects holds is a copy: a backend that expects one object finds nothing in it.
-      const key = node.keys?.[i];
-      if (key === undefined) {
-        search(value, wanted, undefined);
-        continue;
-      }
-      const steps = laxSteps(key);
+      for (const value of node.values) search(value, taken, undefined);
+      return;
+    }
+    comparers[taken] ??= likenessTo(wanted.slice(taken));
+    const compare = comparers[taken];
+    node.keys.forEach((key, i) => {
+      const value = node.values[i] ?? null;
+      const { relation, depth } = compare(key);
       const rest = key === keys?.[0] ? keys.slice(1) : undefined;
-      const relation = relate(steps, wanted);
-      if (rest ? rest.length === 0 : relation === 'same' && steps.length > 0) found.push(occurrenceOf(value, !!rest));
+      if (rest ? rest.length === 0 : relation === 'same' && depth > 0) found.push(occurrenceOf(value, !!rest));
       else if (rest || relation === 'around') {
         const before = found.length;
-        search(value, wanted.slice(steps.length), rest);
+        search(value, taken + depth, rest);
         // `{"a": {"b": 1}, "a": {}}` has no `a.b` for a backend that keeps the last `a`.
-        if (found.length === before && steps.length > 0) lacking = true;
+        if (found.length === before && depth > 0) lacking = true;
       } else if (relation === 'inside') found.push(CONFLICT);
-    }
+    });
   }
 
-  search(json, laxSteps(name), name.split('.'));
+  search(json, 0, name.split('.'));
   return lacking && found.length > 0 ? [...found, CONFLICT] : found;
 }
 

@@ -8,8 +8,7 @@ import { findClaim } from './claim.ts';
 import { type Field, findInFields } from './fields.ts';
 import { parseForm } from './form.ts';
 import { findInJson } from './json.ts';
-import { LACKING } from './lacking.ts';
-import { laxSteps, relate } from './lax-name.ts';
+import { laxSteps, likenessTo } from './lax-name.ts';
 import type { Occurrence } from './occurrence.ts';
 import { malformed, Unreadable } from './unreadable.ts';
 import { agreedValue, type Parameter } from './value.ts';
@@ -24,8 +23,10 @@ const asCopy = (occurrence: Occurrence): Occurrence => ({ ...occurrence, exact: 
 const single = (value: string): Occurrence => ({ exact: true, list: false, items: [value] });
 
 function anySpellingIn(variables: Variables, name: string): Occurrence[] {
+  if (variables.length === 0) return [];
+  const compare = likenessTo(laxSteps(name));
   return variables
-    .filter(([variable]) => relate(laxSteps(variable), laxSteps(name)) === 'same')
+    .filter(([variable]) => compare(variable).relation === 'same')
     .map(([variable, value]) => ({ ...single(value), exact: variable === name }));
 }
 
@@ -111,8 +112,9 @@ export class Parameters {
   }
 
   #absence(source: string | undefined): string {
-    if (source === 'header') return LACKING.header;
-    if (source === 'token') return LACKING.claim;
-    return (source ?? 'body') === 'body' && this.#body?.kind === 'none' ? LACKING.body : 'is not in the request';
+    if (source === 'header') return 'is not among the headers';
+    if (source === 'token') return "is not among the token's claims";
+    const bodiless = (source ?? 'body') === 'body' && this.#body?.kind === 'none';
+    return bodiless ? 'is not in the request, which has no body' : 'is not in the request';
   }
 }

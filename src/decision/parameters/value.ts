@@ -18,21 +18,27 @@ export function canonicalInteger(text: string): string | undefined {
 /** The value on which all occurrences agree. */
 export function agreedValue(name: string, found: readonly Occurrence[], as: 'integer' | undefined): Parameter {
   const invalid = (fault: string): Unreadable => new Unreadable('invalid_parameter', `${name} ${fault}`);
-  const [first = new Set<Item>(), ...others] = found.map(({ items }) => {
+  function canonical(item: Item): Item {
+    if (typeof item !== 'string') return item;
+    if (item.length > MAX_VALUE_LENGTH) throw invalid(`is longer than ${MAX_VALUE_LENGTH} characters`);
+    if (/[\0\p{Cs}]/u.test(item)) throw invalid('holds NUL or half a surrogate pair');
+    const value = as ? canonicalInteger(item) : item;
+    if (value === undefined) throw invalid('is not an integer');
+    return value;
+  }
+  function distinct(items: readonly Item[]): Set<Item> {
     if (items.length > MAX_LIST_LENGTH) throw invalid(`has more than ${MAX_LIST_LENGTH} elements`);
-    return new Set(
-      items.map((item) => {
-        if (typeof item !== 'string') return item;
-        if (item.length > MAX_VALUE_LENGTH) throw invalid(`is longer than ${MAX_VALUE_LENGTH} characters`);
-        if (/[\0\p{Cs}]/u.test(item)) throw invalid('holds NUL or half a surrogate pair');
-        const value = as ? canonicalInteger(item) : item;
-        if (value === undefined) throw invalid('is not an integer');
-        return value;
-      }),
-    );
-  });
-  if (others.some((other) => other.size !== first.size || [...other].some((item) => !first.has(item))))
-    throw new Unreadable('ambiguous_parameter', `${name} is given more than once, with different values`);
+    return new Set(Array.from(new Set(items), canonical));
+  }
+
+  const written = found[0]?.items ?? [];
+  const first = distinct(written);
+  for (const { items } of found) {
+    if (items.length === written.length && items.every((item, i) => item === written[i])) continue;
+    const other = distinct(items);
+    if (other.size !== first.size || [...other].some((item) => !first.has(item)))
+      throw new Unreadable('ambiguous_parameter', `${name} is given more than once, with different values`);
+  }
   if (first.has(undefined)) throw invalid('is not a plain value or a list of them');
   if (!found.some(({ exact }) => exact))
     throw new Unreadable('missing_parameter', `${name} is given only under another spelling, or in another place`);

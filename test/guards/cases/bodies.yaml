@@ -52,10 +52,9 @@ cases:
   a form that is also JSON is refused: { send: PUT /body, form: '{"id": 2, "x": "&id=1&"}', reason: bad_request }
   a compressed body is refused:
     { send: PUT /body, json: '{"id": 1}', headers: { content-encoding: gzip }, reason: bad_request }
-  a length with no body is refused:
-    { send: PUT /item/1, headers: { content-length: "9" }, reason: bad_request, lacking: true }
+  a length with no body is refused: { send: PUT /item/1, headers: { content-length: "9" }, reason: bad_request }
   a type with no length or body is refused:
-    { send: PUT /item/1, headers: { content-type: application/json }, reason: bad_request, lacking: true }
+    { send: PUT /item/1, headers: { content-type: application/json }, reason: bad_request }
   a length of zero is no body:
     { send: PUT /item/1, headers: { content-type: application/json, content-length: "0" }, reason: granted }
   a chunked body has no length:

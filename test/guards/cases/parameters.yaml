@@ -18,7 +18,7 @@ cases:
   a bare name is found in JSON: { send: PUT /bare, json: '{"id": 1}', reason: granted }
   a bare name is found in a form: { send: PUT /bare, form: id=1, reason: granted }
   a name that is nowhere is missing: { send: PUT /bare, json: "{}", reason: missing_parameter }
-  a name may be missing for lack of a body: { send: PUT /bare, reason: missing_parameter, lacking: true }
+  a name may be missing for lack of a body: { send: PUT /bare, reason: missing_parameter }
   sources may agree: { send: PUT /item/1?id=001, json: '{"id": "01"}', reason: granted }
   path and body must agree: { send: DELETE /item/2, json: '{"id": 1}', reason: ambiguous_parameter }
   path and query must agree: { send: GET /item/1?id=3, reason: ambiguous_parameter }
@@ -73,11 +73,11 @@ cases:
   a repeated header is ambiguous: { send: GET /header, headers: { x-team: "1,2" }, reason: ambiguous_parameter }
   a header with an underscore is a copy:
     { send: GET /header, headers: { x-team: "1", x_team: "2" }, reason: ambiguous_parameter }
-  a header may be missing: { send: GET /header, reason: missing_parameter, lacking: true }
+  a header may be missing: { send: GET /header, reason: missing_parameter }
   a nested claim keeps every digit:
     { send: GET /claim, claims: '{"org": {"id": 1790000000000000001}}', reason: granted }
   a claim's exact name comes first:
     { send: GET /claim, claims: '{"org.id": 2, "org": {"id": 1790000000000000001}}', reason: value_not_allowed }
-  a claim is never inherited: { send: GET /inherited, reason: missing_parameter, lacking: true }
+  a claim is never inherited: { send: GET /inherited, reason: missing_parameter }
   userId is the subject: { send: GET /user?userId=u2, reason: granted }
   userId cannot be sent: { send: GET /user?userId=u1, as: u2, reason: value_not_allowed }
