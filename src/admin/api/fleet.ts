@@ -9,7 +9,7 @@ async function describeFleet({ pool, redis }: Call): Promise<Shape<'Fleet'>> {
     ? await readFleet(redis).catch((error: Error) =>
         redis.status === 'ready' ? `Redis refused: ${error.message}` : 'Redis cannot be reached.',
       )
-    : 'Sidecars report to Redis. Give `doorward admin` the same --redis-url as they have.';
+    : 'Sidecars report to Redis. Give the admin server the same --redis-url as they have.';
   return pool.use(async (db) => {
     const head = await readHead(db);
     if (typeof fleet === 'string')

@@ -28,7 +28,7 @@ function filtersOf(
   params: URLSearchParams,
   ...more: HTMLInputElement[]
 ): { filters: (HTMLInputElement | HTMLSelectElement)[]; extras: Child } {
-  const role = searchBox('role', 'With the role');
+  const role = searchBox('role', 'Given the role');
   const states: Choice[] = [
     ['', 'Any state'],
     ['false', 'Active'],
@@ -82,7 +82,7 @@ export const usersPage = (params: URLSearchParams): Child =>
     noun: 'user',
     path: 'users',
     empty: 'Add a user to give them roles or a plan.',
-    ...filtersOf(params, searchBox('plan', 'On the plan')),
+    ...filtersOf(params, searchBox('plan', 'Given the plan')),
     columns: [
       ['Id', idCell],
       ['Roles', ({ value }) => chips(value.roles, 'roles')],

@@ -25,7 +25,7 @@ export function announceFailure(error: unknown): void {
 /** Says what was saved, and follows it to the sidecars. */
 export function announce(what: string, { revision, changes }: Shape<'Written'>, undo?: () => unknown): void {
   if (changes.length === 0 || revision === null) {
-    show('good', 'It was so already; nothing changed.');
+    show('good', 'Nothing changed: the policy already says this.');
     return;
   }
   const progress = h('div', { class: 'note' }, `Revision ${revision}`);
