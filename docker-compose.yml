@@ -121,7 +121,7 @@ services:
       DOORWARD_DATABASE_URL: postgres://authz_sidecar:demo@postgres:5432/postgres
       DOORWARD_KAFKA_BROKERS: kafka:9092
       DOORWARD_REDIS_URL: redis://redis:6379
-      DOORWARD_APP_DATABASE_URL: postgres://authz_sidecar:demo@postgres:5432/charts
+      DOORWARD_APP_DATABASE_URL: postgres://charts_reader:demo@postgres:5432/charts
       DOORWARD_DECISION_LOG: all
     healthcheck: *ready
     depends_on:
@@ -147,6 +147,7 @@ services:
       DOORWARD_LISTEN: 0.0.0.0:9193
       DOORWARD_DATABASE_URL: postgres://authz_writer:demo@postgres:5432/postgres
       DOORWARD_REDIS_URL: redis://redis:6379
+      DOORWARD_APP_DATABASE_URL: postgres://charts_reader:demo@postgres:5432/charts
       DOORWARD_BOOTSTRAP_TOKEN: a-demo-bootstrap-token-that-everyone-can-read
     ports: ["127.0.0.1:9193:9193"]
     healthcheck:

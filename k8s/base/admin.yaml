@@ -27,6 +27,8 @@ spec:
               valueFrom: { secretKeyRef: { name: doorward-admin, key: database-url } }
             - name: DOORWARD_REDIS_URL
               valueFrom: { secretKeyRef: { name: doorward-admin, key: redis-url, optional: true } }
+            - name: DOORWARD_APP_DATABASE_URL
+              valueFrom: { secretKeyRef: { name: doorward-admin, key: app-database-url, optional: true } }
             # Remove this key from the Secret, and restart, once a person holds doorward.admin.
             - name: DOORWARD_BOOTSTRAP_TOKEN
               valueFrom: { secretKeyRef: { name: doorward-admin, key: bootstrap-token, optional: true } }
