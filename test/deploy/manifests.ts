@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { loadAll } from 'js-yaml';
 import { repoPath } from '../../dev/services/paths.ts';
 import { findKustomize } from '../../dev/services/validators.ts';
@@ -7,9 +8,10 @@ export type Manifest = ReturnType<typeof JSON.parse>;
 
 export const VARIANTS = ['envoy', 'istio', 'envoy-gateway'];
 
+/** Takes a folder in `k8s/`, or an absolute path. */
 export async function render(variant: string): Promise<Manifest[]> {
   const kustomize = await findKustomize();
-  return loadAll(await kustomize([repoPath('k8s', variant)]));
+  return loadAll(await kustomize([resolve(repoPath('k8s'), variant)]));
 }
 
 export function find(manifests: Manifest[], kind: string, name: string): Manifest {

@@ -1,0 +1,168 @@
+// There is no Docker engine or cluster in the tests. These carry out the Dockerfile by hand, and run what it built with
+// the commands, variables, files and probes of docker-compose.yml and of the rendered manifests.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { load } from 'js-yaml';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { startEcho } from '../../dev/services/echo.ts';
+import { startEnvoy } from '../../dev/services/envoy.ts';
+import { createIssuer } from '../../dev/services/issuer.ts';
+import { startKafka } from '../../dev/services/kafka.ts';
+import { repoPath } from '../../dev/services/paths.ts';
+import { freePort } from '../../dev/services/ports.ts';
+import { startPostgres } from '../../dev/services/postgres.ts';
+import { outputOf } from '../../dev/services/process.ts';
+import { startRedis } from '../../dev/services/redis.ts';
+import { findCompose, findHadolint } from '../../dev/services/validators.ts';
+import packageJson from '../../package.json' with { type: 'json' };
+import { eventually } from '../support/eventually.ts';
+import { send } from '../support/http.ts';
+import { sharedKafka } from '../support/shared.ts';
+import { buildImages, type Image } from './image.ts';
+import { createLocalCluster } from './local-cluster.ts';
+import { createLocalCompose } from './local-compose.ts';
+import { find, type Manifest, render } from './manifests.ts';
+
+const SLOW = { timeout: 300_000 };
+let images: Record<string, Image>;
+
+beforeAll(async () => {
+  images = await buildImages();
+}, 600_000);
+
+async function stoppedAfterTest<T extends { stop(): Promise<void> }>(starting: Promise<T>): Promise<T> {
+  const service = await starting;
+  onTestFinished(service.stop);
+  return service;
+}
+
+/** Tries a body check, a quota and a lookup, then revokes by SQL and sees that arrive through every proxy. */
+async function expectEnforced(proxies: string[], token: string, sql: (text: string) => Promise<unknown>) {
+  for (const url of proxies) {
+    const create = (kind) => send(url, '/charts', { method: 'POST', token, json: { workspaceId: 'w1', kind } });
+    expect((await send(url, '/charts')).status).toBe(401);
+    expect((await create('pie')).reason).toBe('value_not_allowed');
+    // A first lookup may time out while its connection opens.
+    await eventually(async () => expect(await create('bar')).toMatchObject({ status: 201, json: { ownerId: 'u1' } }));
+  }
+  await sql("update doorward.users set disabled = true where id = 'u1'");
+  for (const url of proxies) {
+    await eventually(async () => expect((await send(url, '/charts', { token })).reason).toBe('account_disabled'));
+  }
+}
+
+test('the Dockerfile passes Hadolint, and its image has the package but no development tools', SLOW, async () => {
+  expect(await (await findHadolint())([repoPath('Dockerfile')])).toBe('');
+  expect(Object.keys(images).at(-1)).toBe('doorward');
+  const has = (path) => existsSync(join(images.doorward.app, path));
+  expect(packageJson.files.filter((path) => !has(path))).toEqual([]);
+  expect(has('node_modules/typescript')).toBe(false);
+});
+
+test(
+  'the services of docker-compose.yml start in order, pass their health checks and enforce the policy',
+  SLOW,
+  async () => {
+    const { services }: Manifest = load(await (await findCompose())([repoPath('docker-compose.yml')]));
+    for (const service of Object.values<Manifest>(services)) {
+      if (!service.build) expect(service.image).toMatch(/:v?\d+\.\d+/);
+      for (const port of service.ports ?? []) expect(port.host_ip).toBe('127.0.0.1');
+    }
+    const [brokerPort, controllerPort] = [await freePort(), await freePort()];
+    const properties = Object.entries(services.kafka.environment).map(([name, value]) => [
+      name.slice('KAFKA_'.length).toLowerCase().replaceAll('_', '.'),
+      String(value).replace(
+        /[\w.]+:(9092|9093)/g,
+        (_, port) => `127.0.0.1:${port === '9092' ? brokerPort : controllerPort}`,
+      ),
+    ]);
+    await stoppedAfterTest(startKafka(Object.fromEntries(properties)));
+    const postgres = await stoppedAfterTest(startPostgres());
+    const redis = await stoppedAfterTest(startRedis(services.redis.command.slice(1)));
+    const compose = createLocalCompose(services, images, {
+      'postgres:5432': `127.0.0.1:${postgres.port}`,
+      'kafka:9092': `127.0.0.1:${brokerPort}`,
+      'redis:6379': `127.0.0.1:${redis.port}`,
+    });
+    await Promise.all(
+      Object.keys(services)
+        .filter((name) => !services[name].profiles)
+        .map(compose.up),
+    );
+    // A second `docker compose up` runs these again.
+    for (const name of ['migrate', 'users', 'apply']) await compose.run(name);
+
+    const sql = (text) => outputOf(postgres.psql, ['-Xc', text, postgres.url]);
+    await expectEnforced([await compose.url('envoy')], (await compose.run('token')).trim(), sql);
+    expect((await send(await compose.url('admin'), '/')).headers['content-type']).toContain('text/html');
+  },
+);
+
+test('the containers of every Kubernetes variant pass their probes and enforce the policy', SLOW, async () => {
+  const postgres = await stoppedAfterTest(startPostgres());
+  const redis = await stoppedAfterTest(startRedis());
+  const issuer = await createIssuer();
+  const provider = await stoppedAfterTest(
+    startEcho(({ path }) =>
+      path === '/keys' ? issuer.jwks : { issuer: provider.url, jwks_uri: `${provider.url}/keys` },
+    ),
+  );
+  const database = (user, name = 'postgres') => `postgres://${user}@127.0.0.1:${postgres.port}/${name}`;
+  const cluster = createLocalCluster(images, {
+    settings: {
+      DOORWARD_KAFKA_BROKERS: (await sharedKafka()).brokers,
+      DOORWARD_KAFKA_TOPIC: `k8s-${postgres.port}`,
+      DOORWARD_ISSUER: provider.url,
+    },
+    secrets: {
+      'doorward-owner': { 'database-url': database('authz_owner') },
+      'doorward-relay': { 'database-url': database('authz_relay') },
+      'doorward-admin': { 'database-url': database('authz_writer'), 'redis-url': redis.url },
+      'doorward-sidecar': {
+        'database-url': database('authz_sidecar'),
+        'redis-url': redis.url,
+        'app-database-url': database('charts_reader', 'charts'),
+      },
+      charts: { 'database-url': database('charts', 'charts') },
+    },
+  });
+  const [envoy, istio, gateway] = [await render('envoy'), await render('istio'), await render('envoy-gateway')];
+
+  // As on a hosted Postgres, the owner is no superuser.
+  const owner = 'create user authz_owner createrole; grant create on database postgres to authz_owner';
+  await outputOf(postgres.psql, ['-Xc', owner, postgres.url]);
+  await cluster.start(envoy, 'Job', 'doorward-migrate');
+  await outputOf(postgres.psql, ['-Xv', 'ON_ERROR_STOP=1', '-f', repoPath('dev/demo-users.sql'), postgres.url]);
+  const apply = ['apply', repoPath('examples/charts/policy.yaml'), '--database-url', database('authz_writer')];
+  await outputOf(process.execPath, [repoPath('dist/cli/main.js'), ...apply]);
+  const { replicas } = find(envoy, 'Deployment', 'doorward-relay').spec;
+  for (let i = 0; i < replicas; i++) await cluster.start(envoy, 'Deployment', 'doorward-relay');
+  await cluster.start(envoy, 'Deployment', 'doorward-admin');
+  const withEnvoy = await cluster.start(envoy, 'Deployment', 'charts');
+  const withIstio = await cluster.start(istio, 'Deployment', 'charts');
+  const forGateway = await cluster.start(gateway, 'Deployment', 'doorward');
+
+  // A plain Envoy stands in for the proxies that Istio and Envoy Gateway would configure.
+  const proxies = [`http://127.0.0.1:${withEnvoy.port(10000)}`];
+  for (const pod of [withIstio, forGateway]) {
+    const addresses = { sidecar: `127.0.0.1:${pod.port(9191)}`, backend: `127.0.0.1:${withIstio.port(8080)}` };
+    proxies.push((await stoppedAfterTest(startEnvoy({ config: 'with-bodies.yaml', ...addresses }))).url);
+  }
+  const token = await issuer.sign({ sub: 'u1', iss: provider.url, aud: 'charts' });
+  await expectEnforced(proxies, token, (text) => outputOf(postgres.psql, ['-Xc', text, database('authz_writer')]));
+});
+
+test('a native sidecar passes its startup probe with nothing remote to reach, and is not ready', SLOW, async () => {
+  const nowhere = `127.0.0.1:${await freePort()}`;
+  const cluster = createLocalCluster(images, {
+    settings: { DOORWARD_KAFKA_BROKERS: nowhere, DOORWARD_ISSUER: `http://${nowhere}` },
+    secrets: { 'doorward-sidecar': { 'database-url': `postgres://a@${nowhere}/b`, 'redis-url': `redis://${nowhere}` } },
+  });
+  const manifests = await render('istio');
+  const pod = find(manifests, 'Deployment', 'charts').spec.template.spec;
+  const { httpGet } = pod.initContainers[0].readinessProbe;
+  pod.containers = [];
+  pod.initContainers[0].readinessProbe = undefined;
+  const started = await cluster.start(manifests, 'Deployment', 'charts');
+  expect((await send(`http://127.0.0.1:${started.port(httpGet.port)}`, httpGet.path)).status).toBe(503);
+});
