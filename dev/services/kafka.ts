@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { aptInstall, cached, firstOf, onPath } from './install.ts';
 import { freePort } from './ports.ts';
@@ -39,9 +39,16 @@ function findJava(): Promise<string> {
   );
 }
 
-/** The class path of a broker. */
-export async function findKafka(): Promise<string> {
-  await findJava();
+/** The jars of a Kafka 4 whose scripts are on PATH, from Apache's archive or from Homebrew. */
+function installedLibs(): string | undefined {
+  const script = onPath('kafka-server-start.sh') ?? onPath('kafka-server-start');
+  if (!script) return undefined;
+  return ['libs', 'libexec/libs']
+    .map((libs) => join(realpathSync(script), '../..', libs))
+    .find((libs) => existsSync(libs) && readdirSync(libs).some((jar) => /^kafka_[\d.]+-4\./.test(jar)));
+}
+
+async function fetchedLibs(): Promise<string> {
   const dir = await cached(`kafka-${VERSION}`, async (partial) => {
     const maven = await firstOf(
       'Kafka is fetched with Maven (`apt-get install maven`, `brew install maven`).',
@@ -51,7 +58,13 @@ export async function findKafka(): Promise<string> {
     writeFileSync(join(partial, 'pom.xml'), POM);
     await outputOf(maven, ['-B', '-q', 'dependency:copy-dependencies', '-DoutputDirectory=libs'], { cwd: partial });
   });
-  return join(dir, 'libs/*');
+  return join(dir, 'libs');
+}
+
+/** The class path of a broker. */
+export async function findKafka(): Promise<string> {
+  await findJava();
+  return join(installedLibs() ?? (await fetchedLibs()), '*');
 }
 
 /**
@@ -62,7 +75,8 @@ export async function startKafka(
   properties: Properties | ((own: Properties) => Properties) = {},
   formatArgs: string[] = [],
 ): Promise<Kafka> {
-  const jvm = [...JVM, '-cp', await findKafka()];
+  // An installed Kafka logs through Log4j, to standard output; the fetched one, to standard error.
+  const jvm = [...JVM, '-Dlog4j2.level=INFO', '-cp', await findKafka()];
   const java = await findJava();
   const [port, controllerPort] = [await freePort(), await freePort()];
   const dir = scratchDir('kafka');
@@ -91,6 +105,6 @@ export async function startKafka(
   return startService(
     { brokers: `127.0.0.1:${port}`, port },
     () => startProcess(java, [...jvm, 'kafka.Kafka', file], { cwd: dir }),
-    (child) => child.stderr.includes('Kafka Server started'),
+    (child) => [child.stderr, child.stdout].some((log) => log.includes('Kafka Server started')),
   );
 }

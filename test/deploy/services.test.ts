@@ -8,7 +8,8 @@ import { cached } from '../../dev/services/install.ts';
 import { repoPath } from '../../dev/services/paths.ts';
 import { acceptsConnections } from '../../dev/services/ports.ts';
 import { startPostgres } from '../../dev/services/postgres.ts';
-import { outputOf, startProcess } from '../../dev/services/process.ts';
+import { outputOf, runProcess, startProcess } from '../../dev/services/process.ts';
+import { scratchDir } from '../../dev/services/watchdog.ts';
 import { eventually } from '../support/eventually.ts';
 import { sharedKafka, sharedPostgres, sharedRedis } from '../support/shared.ts';
 
@@ -57,4 +58,14 @@ test('two installs at once give one whole folder, and a failed one leaves nothin
   const [first, second] = await Promise.all([cached(name, fill('a')), cached(name, fill('b'))]);
   expect([second, readdirSync(first)]).toEqual([first, ['a']]);
   expect(readdirSync(repoPath('.cache')).filter((entry) => entry.startsWith(name))).toEqual([name]);
+});
+
+test('where nothing can be installed, dev/install.ts says what to install, all at once', async () => {
+  const options = { cwd: repoPath(), env: { PATH: scratchDir() } };
+  const { code, stderr } = await runProcess(process.execPath, ['--import=tsx', 'dev/install.ts'], options);
+  expect(code).toBe(1);
+  for (const name of ['openssl', 'redis-server', 'default-jre-headless', 'prometheus']) {
+    expect(stderr).toContain(`apt-get install ${name}`);
+  }
+  expect(stderr).not.toMatch(/ENOENT|^ +at /m);
 });
