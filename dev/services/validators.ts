@@ -1,7 +1,7 @@
 // The programs that check k8s/, docker-compose.yml, the Dockerfile and the alert rules, with no cluster and no Docker.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { aptUnpack, firstOf, goInstall, npmInstall, onPath, pipInstall } from './install.ts';
+import { aptUnpack, cached, firstOf, goInstall, npmInstall, onPath, pipInstall } from './install.ts';
 import { repoPath } from './paths.ts';
 import { outputOf, type ProcessOptions } from './process.ts';
 
@@ -68,6 +68,16 @@ export function findCustomSchemas(): Promise<string> {
   return npmInstall(
     ...['istio@3.0.1', 'gateway-api@2.0.0', 'envoy-gateway@2.0.0'].map((name) => `@kubernetes-models/${name}`),
   );
+}
+
+/** Takes Istio's `meshConfig` as JSON on its input. */
+export async function findMeshConfigCheck(): Promise<Validator> {
+  const cwd = repoPath('dev/services/mesh-config');
+  const version = /istio\.io\/api v(\S+)/.exec(readFileSync(join(cwd, 'go.mod'), 'utf8'))?.[1];
+  const dir = await firstOf("Istio's definition of meshConfig is a Go module. Install Go.", () =>
+    cached(`mesh-config-${version}`, (out) => outputOf('go', ['build', '-buildvcs=false', '-o', out], { cwd }), 'go'),
+  );
+  return validator(join(dir, 'mesh-config'));
 }
 
 /** The Node of the Dockerfile's base image. Off Linux it is the one that runs this. */

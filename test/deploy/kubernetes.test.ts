@@ -1,10 +1,10 @@
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'js-yaml';
 import { describe, expect, test } from 'vitest';
 import { repoPath } from '../../dev/services/paths.ts';
 import { outputOf } from '../../dev/services/process.ts';
-import { findCustomSchemas, findKubernetesValidate } from '../../dev/services/validators.ts';
+import { findCustomSchemas, findKubernetesValidate, findMeshConfigCheck } from '../../dev/services/validators.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import { containersOf, find, type Manifest, render, VARIANTS } from './manifests.ts';
 
@@ -56,6 +56,13 @@ test('the kinds of Istio and Envoy Gateway fit theirs', { timeout: 180_000 }, as
   await validateCustom(everything.filter(schemaOf));
   const policy = find(everything, 'SecurityPolicy', 'doorward');
   await expect(validateCustom([{ ...policy, spec: { extAuth: { failopen: true } } }])).rejects.toThrow('failopen');
+});
+
+test("the extension provider fits Istio's definition of meshConfig", { timeout: 180_000 }, async () => {
+  const check = await findMeshConfigCheck();
+  const input = JSON.stringify(read('k8s/istio/mesh-config.yaml').spec.meshConfig);
+  expect(await check([], { input })).toBe('');
+  await expect(check([], { input: input.replace('failOpen', 'failopen') })).rejects.toThrow('failopen');
 });
 
 describe.each(VARIANTS)('%s', (variant) => {
@@ -131,4 +138,19 @@ test("Envoy Gateway's policy leads to the sidecars, and fails closed", () => {
     ports: [{ port }],
   });
   expect(template.spec.containers[0].env).toContainEqual({ name: 'DOORWARD_LISTEN', value: `0.0.0.0:${port}` });
+});
+
+test('the overlay in the docs renders, and its settings and images reach every container', async () => {
+  const dir = scratchDir();
+  cpSync(repoPath('k8s'), dir, { recursive: true });
+  mkdirSync(join(dir, 'mine'));
+  const [, overlay] = /```yaml\n(.*?)```/s.exec(readFileSync(repoPath('docs/deployment.md'), 'utf8')) ?? [];
+  writeFileSync(join(dir, 'mine/kustomization.yaml'), overlay.replace(/^ {3}/gm, ''));
+  const manifests = await render(join(dir, 'mine'));
+  const containers = manifests.flatMap(({ spec }) => (spec?.template ? containersOf(spec.template.spec) : []));
+  expect(containers.filter(({ image }) => image.startsWith('doorward'))).toEqual([]);
+  const settings = containers
+    .flatMap(({ envFrom = [] }) => envFrom)
+    .map(({ configMapRef }) => find(manifests, 'ConfigMap', configMapRef.name));
+  expect(settings.map(({ data }) => data.DOORWARD_KAFKA_BROKERS)).toEqual(Array(3).fill('kafka.data:9092'));
 });
