@@ -1,6 +1,6 @@
 // There is no Docker engine or cluster in the tests. These carry out the Dockerfile by hand, and run what it built with
 // the commands, variables, files and probes of docker-compose.yml and of the rendered manifests.
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'js-yaml';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -10,11 +10,12 @@ import { createIssuer } from '../../dev/services/issuer.ts';
 import { startKafka } from '../../dev/services/kafka.ts';
 import { repoPath } from '../../dev/services/paths.ts';
 import { freePort } from '../../dev/services/ports.ts';
-import { startPostgres } from '../../dev/services/postgres.ts';
+import { type Postgres, startPostgres } from '../../dev/services/postgres.ts';
 import { outputOf } from '../../dev/services/process.ts';
 import { startRedis } from '../../dev/services/redis.ts';
 import { findCompose, findHadolint } from '../../dev/services/validators.ts';
 import packageJson from '../../package.json' with { type: 'json' };
+import { runSql } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { send } from '../support/http.ts';
 import { sharedKafka } from '../support/shared.ts';
@@ -34,6 +35,20 @@ async function stoppedAfterTest<T extends { stop(): Promise<void> }>(starting: P
   const service = await starting;
   onTestFinished(service.stop);
   return service;
+}
+
+/** Makes every login need its password, as Postgres's image does, and gives the superuser's URL. */
+async function demandPasswords({ url }: Postgres, password: string): Promise<string> {
+  const [{ hba_file }] = await runSql<{ hba_file: string }>(
+    url,
+    `alter user postgres password '${password}'; show hba_file`,
+  );
+  writeFileSync(hba_file, 'host all all 127.0.0.1/32 scram-sha-256\n');
+  await runSql(url, 'select pg_reload_conf()');
+  await eventually(() =>
+    expect(runSql(Object.assign(new URL(url), { password: 'wrong' }).href, 'select')).rejects.toThrow('password'),
+  );
+  return Object.assign(new URL(url), { password }).href;
 }
 
 /** Tries a body check, a quota and a lookup, then revokes by SQL and sees that arrive through every proxy. */
@@ -78,6 +93,7 @@ test(
     ]);
     await stoppedAfterTest(startKafka(Object.fromEntries(properties)));
     const postgres = await stoppedAfterTest(startPostgres());
+    const superuser = await demandPasswords(postgres, services.postgres.environment.POSTGRES_PASSWORD);
     const redis = await stoppedAfterTest(startRedis(services.redis.command.slice(1)));
     const compose = createLocalCompose(services, images, {
       'postgres:5432': `127.0.0.1:${postgres.port}`,
@@ -92,7 +108,7 @@ test(
     // A second `docker compose up` runs these again.
     for (const name of ['migrate', 'users', 'apply']) await compose.run(name);
 
-    const sql = (text) => outputOf(postgres.psql, ['-Xc', text, postgres.url]);
+    const sql = (text) => outputOf(postgres.psql, ['-Xc', text, superuser]);
     await expectEnforced([await compose.url('envoy')], (await compose.run('token')).trim(), sql);
     expect((await send(await compose.url('admin'), '/')).headers['content-type']).toContain('text/html');
   },

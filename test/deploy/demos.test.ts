@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { repoPath } from '../../dev/services/paths.ts';
 import { type Child, outputOf, startProcess } from '../../dev/services/process.ts';
 import { scratchDir, selfRemovingDir } from '../../dev/services/watchdog.ts';
+import { runSql } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { send } from '../support/http.ts';
 
@@ -77,6 +78,10 @@ test('npm run stack prints commands that show SQL changing the answers', { timeo
   await eventually(() => expect(demo.stdout).toMatch(/^sidecar-2 \{/m));
   const [, consoleUrl] = /^ {2}console +(\S+)/m.exec(demo.stdout) ?? [];
   expect((await send(consoleUrl, '/')).headers['content-type']).toContain('text/html');
+  const [, database] = /^ {2}Postgres +(\S+)/m.exec(demo.stdout) ?? [];
+  const sessions = await runSql(database, 'select distinct usename from pg_stat_activity where datname is not null');
+  expect(sessions).toContainEqual({ usename: 'authz_relay' });
+  expect(sessions).not.toContainEqual({ usename: 'postgres' });
   expect(await interrupt(demo)).toBe(0);
 });
 
