@@ -31,7 +31,7 @@ FROM runtime AS doorward
 COPY proto proto
 COPY sql sql
 COPY envoy envoy
-COPY policy.schema.json ./
+COPY policy.schema.json LICENSE ./
 COPY --from=build /app/dist dist
 EXPOSE 9191 9192 9193
 ENTRYPOINT ["node", "/app/dist/cli/main.js"]
