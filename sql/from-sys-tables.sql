@@ -5,8 +5,8 @@
 --   sys_role (id, name)                      sys_role_permission (role_id, permission_id)
 --   sys_permission (id, name, url, method)
 --
--- Run it after `doorward migrate`, as a user who owns those tables and has the role doorward_writer. The application
--- needs no right on schema doorward. To stop: DROP SCHEMA doorward_sync CASCADE.
+-- Run it after `doorward migrate`, as a user who owns those tables, may create a schema and has the role doorward_writer.
+-- The application needs no right on schema doorward. To stop: DROP SCHEMA doorward_sync CASCADE.
 
 BEGIN;
 CREATE SCHEMA doorward_sync;
