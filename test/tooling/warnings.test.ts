@@ -33,6 +33,8 @@ test.each([
   ['public: ["/a?b=1"]', 'looks like a query'],
   [guard('route: /a, service: "shop "'), 'guards.g.service: has a space at one end'],
   ['users: { "u\u200b": { disabled: true } }', 'an invisible character'],
+  ['resources: { r: { sql: "select\u00a0w from t where id = $1" } }', 'resources.r.sql: has a no-break'],
+  [check('{ type: quota, limit: 1, sql: "select\u30001" }'), 'checks[0].sql: has a no-break or wide space'],
   ['public: [GET /a POST /b]', 'has a space'],
   ['public: [/a%20b]', 'percent escape'],
   ['public: ["/a/:id"]', 'write a variable as {name}'],

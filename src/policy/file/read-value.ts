@@ -65,7 +65,11 @@ function readerOf(schema: z.core.$ZodType): Reader {
     if (value === undefined) return report(findings, path, 'is missing; add it');
     if (value === null) return report(findings, path, 'has no value; give it one or remove it');
     const result = z.safeParse(schema, value);
-    return result.success ? result.data : report(findings, path, result.error.issues[0]?.message ?? 'is not valid');
+    if (!result.success) return report(findings, path, result.error.issues[0]?.message ?? 'is not valid');
+    const storable = typeof value !== 'string' || !/[\0\p{Cs}]/u.test(value);
+    return storable
+      ? result.data
+      : report(findings, path, 'holds NUL or half a surrogate pair, which is not text; remove it');
   };
 }
 

@@ -61,7 +61,9 @@ const workspace = z.strictObject({
 const resourceType = z.strictObject({
   ids: z.record(name, name).prefault({}).describe('The workspace of each resource.'),
   sql: text.optional().describe("Selects the workspace of the resource $1 from the application's database."),
-  cacheSeconds: wholeNumber.optional().describe('How long an answer of sql is kept.'),
+  cacheSeconds: wholeNumber
+    .optional()
+    .describe('How long an answer of sql is kept: 60 by default, and 0 asks every time.'),
 });
 
 const guard = z.strictObject({

@@ -8,6 +8,7 @@ const NOT_A_SOURCE = /^(?:headers|claims?|jwt|params?|form|json|cookies?|Path|Qu
 
 /** Guards that check less, or refuse more, than their author is likely to expect. */
 export function* guardWarnings(document: PolicyDocument, partial: boolean): Generator<Finding> {
+  for (const [name, { sql }] of document.resources ?? []) yield* sqlWarnings(sql, ['resources', name]);
   for (const [name, guard] of document.guards ?? []) {
     const path = ['guards', name];
     if (guard.checks.length === 0 && !guard.plans) yield { path, message: 'has no checks, so it refuses nothing' };
@@ -33,6 +34,7 @@ function* checkWarnings(guard: Guard, checks: readonly Check[], list: KeyPath): 
     if (check.type === 'allowedValues' && check.values.length === 0) {
       yield { path: [...list, index, 'values'], message: 'is empty, so the check never passes' };
     }
+    if (check.type === 'quota') yield* sqlWarnings(check.sql, [...list, index]);
     for (const [at, param] of parametersOf(check)) {
       const path = [...list, index, ...at];
       if (NOT_A_SOURCE.test(param)) {
@@ -43,4 +45,9 @@ function* checkWarnings(guard: Guard, checks: readonly Check[], list: KeyPath): 
       }
     }
   }
+}
+
+function* sqlWarnings(sql: string | undefined, owner: KeyPath): Generator<Finding> {
+  if (!/[\u00a0\u3000]/.test(sql ?? '')) return;
+  yield { path: [...owner, 'sql'], message: 'has a no-break or wide space, which Postgres reads as a letter' };
 }

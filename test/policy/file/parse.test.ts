@@ -144,6 +144,8 @@ guards:
     ['```yaml\nversion: 1\n```', 'remove the lines of "```"'],
     ['version:\u00a01\n\nusers: {}', 'replace the no-break'],
     ['version: 1\nlevels: { a: 1.5, b: 2.0 }', 'levels.a: must be a whole number'],
+    ['{"version": 1, "roles": {"r": {"description": "a\\u0000"}}}', 'roles.r.description: holds NUL'],
+    [check('{ type: deny, message: "\\ud800" }'), 'message: holds NUL or half a surrogate pair'],
     ['version: 1\nlevels: { 3: 3 }', "a level's name cannot be a number"],
     ['version: 1\nworkspaces: { w: { members: { u: -1 } } }', 'the level "-1" is not defined'],
     ['version: 1\nresources: { r: { ids: { 1: w } } }', 'the workspace "w" is not defined'],
