@@ -14,7 +14,7 @@ import { importSettings, KIND_SETTINGS } from '../settings/import.ts';
 const KINDS = Object.keys(KIND_SETTINGS).join(', ');
 
 export default defineCommand({
-  summary: 'Converts rules from another format, and prints the policy',
+  summary: 'Converts rules from another format, and prints the policy.',
   arguments: { '<kind>': `One of ${KINDS}.`, '<files...>': 'The files to convert.' },
   settings: { ...importSettings, json: toggle('Prints one JSON object with the policy and the report.') },
   async run(values, [kind = '', ...files]) {
@@ -37,7 +37,7 @@ export default defineCommand({
     }
     const progress = startProgress();
     const document = report.errors.length > 0 ? {} : await convert(kind, sources, values, report, progress);
-    progress.update('Checking the policy');
+    progress.update('Writing the policy');
     const policy = finishImport(document, values.service, report);
     progress.clear();
 

@@ -2,9 +2,11 @@ import type { PolicyDocument } from '../../policy/document.ts';
 import { formatPolicy } from '../../policy/file/format.ts';
 import { parsePolicy } from '../../policy/file/parse.ts';
 import { formatFinding } from '../../policy/file/problem.ts';
+import { MAX_FILE_BYTES, TOO_LARGE } from '../../policy/file/read-bytes.ts';
+import { checkReferences } from '../../policy/file/references.ts';
 import type { Report } from './report.ts';
 
-/** The text of the policy, if the import had no error and the text reads back as a valid policy. */
+/** The text of the policy, if the import had no error and the policy is valid. */
 export function finishImport(
   document: PolicyDocument,
   service: string | undefined,
@@ -16,10 +18,16 @@ export function finishImport(
       for (const entry of entries?.values() ?? []) entry.service = service;
     }
   }
+  // Users are not read back, which took most of the time and memory of a large import. Their ids were checked as they
+  // were read, so only their references are left.
+  const { problems } = parsePolicy(formatPolicy({ ...document, users: undefined }));
+  const findings = problems.length > 0 ? problems : checkReferences(document);
+  for (const finding of findings) report.error(`the policy would not be valid: ${formatFinding(finding)}`);
+  if (findings.length > 0) return undefined;
   const text = formatPolicy(document);
-  const { problems } = parsePolicy(text);
-  for (const problem of problems) report.error(`the policy would not be valid: ${formatFinding(problem)}`);
-  return problems.length === 0 ? text : undefined;
+  if (Buffer.byteLength(text) <= MAX_FILE_BYTES) return text;
+  report.error(`the policy would not be valid: ${TOO_LARGE}`);
+  return undefined;
 }
 
 /** How many entries each section has. */
