@@ -8,7 +8,7 @@ import { createLog, logSettings } from '../settings/log.ts';
 import { stopSignal } from '../stop-signal.ts';
 
 export default defineCommand({
-  summary: 'Publish committed changes from the outbox to Kafka.',
+  summary: 'Publishes committed changes from the outbox to Kafka.',
   settings: {
     ...databaseSettings,
     ...kafkaSettings,
@@ -18,7 +18,7 @@ export default defineCommand({
       '7d',
       'How long the outbox keeps a revision. A sidecar further behind reloads.',
     ),
-    opsListen: withDefault(address, '127.0.0.1:9193', 'Where to serve /healthz, /readyz and /metrics.'),
+    opsListen: withDefault(address, '127.0.0.1:9195', 'Where to serve /healthz, /readyz and /metrics.'),
     ...logSettings,
   },
   async run(values) {
