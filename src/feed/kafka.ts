@@ -1,14 +1,12 @@
 /**
- * The only file that knows kafkajs, which is no longer maintained. It uses the library's protocol layer and none of its
+ * All that Doorward asks of kafkajs, which is no longer maintained. It uses the library's protocol layer and none of its
  * consumer or producer: one partition read by everyone needs no consumer group, and so no join, rebalance or stored
  * offset. Nothing here retries. A connection that fails once is closed, and its owner opens another.
  */
-import { createRequire } from 'node:module';
 import { connect, isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
-import { promisify } from 'node:util';
-import { gunzip } from 'node:zlib';
 import type { Broker, Cluster, ISocketFactoryArgs, ITopicConfig, SASLOptions } from 'kafkajs';
+import { beginFetch, KafkaCluster, silentLogger } from './kafkajs-internals.ts';
 
 export interface KafkaOptions {
   brokers: string[];
@@ -28,36 +26,6 @@ export class TooLargeError extends Error {}
 const DEADLINE_MS = 5000;
 const FETCH_WAIT_MS = 2000;
 const FETCH_BYTES = 1024 * 1024;
-const MAX_INFLATED_BYTES = 8 * 1024 * 1024;
-
-const require = createRequire(import.meta.url);
-const KafkaCluster: new (options: object) => Cluster = require('kafkajs/src/cluster');
-
-// The library re-arms this timer with nothing pending, which wakes an idle connection about 900 times a second.
-const queue = require('kafkajs/src/network/requestQueue').prototype;
-const scheduleCheck: () => void = queue.scheduleCheckPendingRequests;
-queue.scheduleCheckPendingRequests = function (this: { pending: unknown[] }): void {
-  if (this.pending.length > 0) scheduleCheck.call(this);
-};
-
-// Batches are inflated before any signature can be checked, so a stranger's must not be able to fill memory. The limit
-// is for all batches of one fetch, and a process has one fetch running.
-let inflatedBytes = 0;
-require('kafkajs/src/protocol/message/compression/gzip').decompress = async (batch: Buffer): Promise<Buffer> => {
-  const inflated = await promisify(gunzip)(batch, { maxOutputLength: Math.max(1, MAX_INFLATED_BYTES - inflatedBytes) });
-  inflatedBytes += inflated.length;
-  return inflated;
-};
-
-// Every failure also arrives as an exception, which the owner of the connection logs.
-const ignore = (): void => {};
-const silentLogger = {
-  namespace: (): object => silentLogger,
-  debug: ignore,
-  info: ignore,
-  warn: ignore,
-  error: ignore,
-};
 
 interface FetchResponse {
   clientSideThrottleTime?: number;
@@ -72,7 +40,7 @@ export class TopicConnection {
   readonly #cluster: Cluster;
   readonly #sockets = new Set<Socket>();
   #closed = false;
-  #abandonCall: (error: Error) => void = ignore;
+  #abandonCall: (error: Error) => void = () => {};
 
   constructor({ brokers, topic, tls, sasl }: KafkaOptions) {
     this.#topic = topic;
@@ -144,7 +112,7 @@ export class TopicConnection {
     const partitions = [{ partition: 0, fetchOffset: String(offset), maxBytes: FETCH_BYTES }];
     const request = { isolationLevel: 0, maxWaitTime: FETCH_WAIT_MS, topics: [{ topic: this.#topic, partitions }] };
     return this.#call(async () => {
-      inflatedBytes = 0;
+      beginFetch();
       const response: FetchResponse = await (await this.#leader()).fetch(request).catch((error: Error) => {
         const transient = /^KafkaJS(Connection|Protocol|SASL)/.test(error.name);
         throw transient ? error : new UnreadableOffsetError(`cannot read offset ${offset}: ${error.message}`);
