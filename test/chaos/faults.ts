@@ -1,6 +1,7 @@
 // The faults. Each one resolves at the moment when it is over.
 import { randomBytes } from 'node:crypto';
-import { watch } from 'node:fs';
+import { existsSync, watch } from 'node:fs';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { runDoorward } from '../../dev/services/doorward.ts';
@@ -58,22 +59,35 @@ export const FAULTS = {
   async '10a. a sidecar is killed while saving'(fleet) {
     const member = fleet.random.pick(fleet.sidecars);
     member.checker.excused = member.checker.mayGoBack = true;
-    const watcher = watch(member.stateDir, (event, name) => {
-      if (event === 'change' && name === 'policy.state.draft') member.process.signal('SIGKILL');
-    });
-    // It saves when told to stop, and a grace period that runs out is how such a kill comes in practice.
-    await member.process.stop().finally(() => watcher.close());
-    await fleet.writers.progress(10);
-    member.process = await member.start();
-    expect(member.process.stderr).toContain('read the saved state');
+    const draft = join(member.stateDir, 'policy.state.draft');
+    // The kill races the save. Only a draft that is left behind shows that it won, and a large policy gives it time.
+    for (let attempt = 1, struck = false; !struck; attempt++) {
+      if (attempt > 8) throw new Error('the sidecar always finished saving before it was killed');
+      if (attempt > 1) {
+        await fleet.writers.held(() => fleet.writers.commit(ADD_BULK));
+        await fleet.converge();
+      }
+      const watcher = watch(member.stateDir, (event, name) => {
+        if (event === 'change' && name === basename(draft)) member.process.signal('SIGKILL');
+      });
+      // It saves when told to stop, and a grace period that runs out is how such a kill comes in practice.
+      await member.process.stop().finally(() => watcher.close());
+      struck = existsSync(draft);
+      await fleet.writers.progress(10);
+      member.process = await member.start();
+      expect(member.process.stderr).toContain('read the saved state');
+    }
     return () => fleet.writers.held(() => fleet.writers.commit(REMOVE_BULK));
   },
 
   async '1b. the active relay of two is killed'(fleet) {
-    const active = (await isActive(fleet, 0)) ? 0 : 1;
+    const active = await eventually(async () => {
+      for (const index of [0, 1]) if (await isActive(fleet, index)) return index;
+      return false;
+    }, PATIENCE);
     await fleet.relays[active].kill();
     return async () => {
-      expect(await isActive(fleet, 1 - active)).toBe(true);
+      await eventually(() => isActive(fleet, 1 - active), PATIENCE);
       await fleet.startRelayAt(active);
     };
   },
