@@ -5,34 +5,22 @@ import kafkajs from 'kafkajs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type Kafka, startKafka } from '../../dev/services/kafka.ts';
 import { freePort } from '../../dev/services/ports.ts';
-import { outputOf } from '../../dev/services/process.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import { readSettings } from '../../src/cli/read-settings.ts';
 import { kafkaOptions, kafkaSettings } from '../../src/cli/settings/kafka.ts';
+import { selfSigned } from '../support/certificate.ts';
 import { eventually } from '../support/eventually.ts';
 import { newPipeline, withAdmin, withTopic } from './pipeline.ts';
 
 const directory = scratchDir('tls');
-const [cert, key, keystore] = ['cert.pem', 'key.pem', 'keystore.pem'].map((name) => join(directory, name));
+const { cert, key } = await selfSigned();
+const keystore = join(directory, 'keystore.pem');
 const PASSWORD = 'not-for-logs';
 let broker: Kafka;
 let saslAddress: string;
 let mutualAddress: string;
 
 beforeAll(async () => {
-  const subject = ['-subj', '/CN=sidecar', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  await outputOf('openssl', [
-    'req',
-    '-x509',
-    '-newkey',
-    'rsa:2048',
-    '-nodes',
-    '-keyout',
-    key,
-    '-out',
-    cert,
-    ...subject,
-  ]);
   writeFileSync(keystore, Buffer.concat([readFileSync(key), readFileSync(cert)]));
   [saslAddress, mutualAddress] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
   const login = (mechanism: string, module: string, options = '') => ({
@@ -47,7 +35,7 @@ beforeAll(async () => {
       'ssl.truststore.type': 'PEM',
       'ssl.truststore.location': cert,
       'listener.name.ssl.ssl.client.auth': 'required',
-      'ssl.principal.mapping.rules': 'RULE:^CN=(.*)$/$1/',
+      'ssl.principal.mapping.rules': 'RULE:^CN=localhost$/sidecar/',
       'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512',
       ...login('plain', 'plain.PlainLoginModule', `user_sidecar="${PASSWORD}"`),
       ...login('scram-sha-256', 'scram.ScramLoginModule'),

@@ -1,12 +1,10 @@
-import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { startSidecar } from '../../dev/services/doorward.ts';
 import { createIssuer } from '../../dev/services/issuer.ts';
 import { repoPath } from '../../dev/services/paths.ts';
 import { freePort } from '../../dev/services/ports.ts';
-import { outputOf } from '../../dev/services/process.ts';
 import { startRedis } from '../../dev/services/redis.ts';
-import { scratchDir } from '../../dev/services/watchdog.ts';
+import { selfSigned } from '../support/certificate.ts';
 import { eventually } from '../support/eventually.ts';
 import { sharedPostgres, sharedRedis } from '../support/shared.ts';
 import { startTcpProxy } from '../support/tcp-proxy.ts';
@@ -77,10 +75,7 @@ describe('Redis', () => {
   });
 
   test('with TLS, a client certificate and a password; an unknown authority is refused', async () => {
-    const dir = scratchDir('tls');
-    const [cert, key] = [join(dir, 'cert.pem'), join(dir, 'key.pem')];
-    const request = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=redis -addext subjectAltName=IP:127.0.0.1';
-    await outputOf('openssl', [...request.split(' '), '-keyout', key, '-out', cert]);
+    const { cert, key } = await selfSigned();
     const port = await freePort();
     const files = ['--tls-cert-file', cert, '--tls-key-file', key, '--tls-ca-cert-file', cert];
     await owned(startRedis(['--tls-port', `${port}`, ...files, '--requirepass', 'p@ss']));
