@@ -74,7 +74,7 @@ async function follow(script: string, shell, env = {}): Promise<Record<string, s
     }
     const [address, ops] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
     const ports = { DOORWARD_LISTEN: address, DOORWARD_OPS_LISTEN: ops };
-    const child = shell.start(line.replace(/(?<=--ops-listen )\S+/, ops), { ...env, ...ports });
+    const child = shell.start(line, { ...env, ...ports });
     const probe = name === 'admin' ? `http://${address}/healthz` : `http://${ops}/readyz`;
     servers.push(child.waitUntil(() => answersOk(probe)).then(() => [name, address]));
   }
