@@ -84,14 +84,15 @@ CREATE TABLE doorward.users (
   disabled boolean NOT NULL DEFAULT false,
   tokens_valid_after doorward.instant
 );
-CREATE INDEX ON doorward.users (plan) WHERE plan IS NOT NULL;
+CREATE INDEX ON doorward.users (plan, id) WHERE plan IS NOT NULL;
+CREATE INDEX ON doorward.users (id) WHERE disabled;
 
 CREATE TABLE doorward.user_roles (
   user_id doorward.identifier REFERENCES doorward.users ON UPDATE CASCADE ON DELETE CASCADE,
   role doorward.identifier REFERENCES doorward.roles ON UPDATE CASCADE ON DELETE CASCADE,
   PRIMARY KEY (user_id, role)
 );
-CREATE INDEX ON doorward.user_roles (role);
+CREATE INDEX ON doorward.user_roles (role, user_id);
 
 CREATE TABLE doorward.clients (
   id doorward.identifier PRIMARY KEY,

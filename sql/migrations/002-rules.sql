@@ -19,6 +19,7 @@ CREATE TABLE doorward.revisions (
   checked_through bigint NOT NULL DEFAULT 0,
   UNIQUE (xid, started_at)
 );
+CREATE INDEX ON doorward.revisions (coalesce(actor, database_user), revision) WHERE revision IS NOT NULL;
 
 CREATE TABLE doorward.history_rows (
   id bigserial PRIMARY KEY,

@@ -2,6 +2,7 @@ import { request } from 'node:http';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { runDoorward } from '../../dev/services/doorward.ts';
 import { OPERATIONS } from '../../src/admin/api/operations.ts';
+import { SECTION_SCHEMAS } from '../../src/admin/api/validate.ts';
 import { runSql } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { send } from '../support/http.ts';
@@ -39,6 +40,15 @@ test('the OpenAPI document lists exactly the routes that are served', async () =
   }
   expect((await admin.call('GET', '/nothing')).status).toBe(404);
   expect((await admin.call('POST', '/users')).headers.allow).toBe('GET');
+});
+
+test('the OpenAPI document can read and write every section of a policy file', () => {
+  const { version, $schema, defaultPlan, ...sections } = SECTION_SCHEMAS;
+  for (const section of Object.keys(sections)) {
+    const methods = documented().flatMap(([method, path]) => (path.split('/')[2] === section ? method : []));
+    expect(methods, section).toEqual(expect.arrayContaining(['GET', section === 'public' ? 'POST' : 'PUT']));
+  }
+  expect(JSON.stringify(admin.openApi.paths['/v1/plans'].put.requestBody)).toContain('defaultPlan');
 });
 
 test('no route but health is open, and a reader changes nothing', async () => {

@@ -1,6 +1,6 @@
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { migratedDatabase } from '../support/database.ts';
+import { migratedDatabase, runSql } from '../support/database.ts';
 import { BOOTSTRAP, type ExampleAdmin, exampleAdmin, startAdmin } from './admin.ts';
 import { launchBrowser, press, see, signedInTab, visit } from './browser.ts';
 
@@ -176,6 +176,24 @@ test('a long list is paged and searched', async () => {
   expect(await page.getByRole('row').count()).toBe(2);
   await page.getByLabel('Search users').fill('nobody');
   await see(page, 'No users match');
+});
+
+test('a search goes on past the ids that one call reads', async () => {
+  const db = await migratedDatabase();
+  // With no triggers, so many rows are quick to write.
+  await runSql(
+    db.url,
+    `ALTER TABLE doorward.users DISABLE TRIGGER ALL;
+    INSERT INTO doorward.users (id) SELECT 'm' || n FROM generate_series(100001, 200000) n;
+    INSERT INTO doorward.users (id) VALUES ('a-needle'), ('z-needle')`,
+  );
+  const own = await startAdmin(db.writerUrl);
+  onTestFinished(() => own.child.kill());
+  expect(await own.get('/users?q=needle')).toMatchObject({ items: [{ id: 'a-needle' }], next: 'm199999' });
+  expect(await own.get('/users?q=z-needle')).toMatchObject({ items: [], exact: { id: 'z-needle' } });
+  const page = await signedInTab(browser, own.url, 'users?q=needle', BOOTSTRAP);
+  await see(page, 'z-needle');
+  expect(await page.getByRole('table').locator('strong').allTextContents()).toEqual(['a-needle', 'z-needle']);
 });
 
 test('every page says when it is empty, and when the server is away', async () => {

@@ -31,6 +31,9 @@ test('pages give each item once, in order, with searches and filters', async () 
   expect(await ids('/users?q=LK22&limit=4')).toEqual(bulk.filter((id) => id.startsWith('Bulk22')));
   expect(await ids('/users?q=%25')).toEqual([]);
   expect(await ids('/users?role=editor&disabled=false&limit=1')).toEqual(['u2', 'u3']);
+  expect(await ids('/users?role=editor&q=3')).toEqual(['u3']);
+  expect(await ids('/roles?permission=user.read')).toEqual(['reader']);
+  expect(await ids('/workspaces?member=u2&limit=1')).toEqual(['w1', 'w2']);
   expect(await ids('/users?plan=advanced')).toEqual(['u3']);
   expect(await ids('/permissions?q=/blog/&limit=2')).toEqual(['user.delete', 'user.read', 'user.write']);
   expect(await ids('/guards?q=/charts&limit=1')).toEqual(['create-chart', 'delete-chart']);
@@ -67,6 +70,27 @@ test('history names who changed what, plain SQL included, and outlives the outbo
   const revisions = await all('/revisions?limit=2');
   expect(revisions.map((item) => item.revision)).toEqual(revisions.map((_, i) => revision + 1 - i));
   expect(revisions[1]).toMatchObject({ actor: 'ada', count: 1, rows: [{ table: 'user_roles', entry: 'u1' }] });
+});
+
+test('every mix of filters pages through the same rows as the history view holds', async () => {
+  for (const [i, actor] of ['one', 'two', 'one', 'one', 'two'].entries()) {
+    await admin.db.commit(`SET LOCAL doorward.actor = '${actor}';
+      INSERT INTO doorward.memberships SELECT 'h' || n % 2, 'm${i}-' || n, '1' FROM generate_series(0, ${i}) n`);
+  }
+  const [{ revision }] = await admin.db.sql('SELECT doorward.revision() - 1 AS revision');
+  const filters = [
+    ['actor=one', "actor = 'one'"],
+    ['entry=h0', "entry = 'h0'"],
+    ['table=memberships', "table_name = 'memberships'"],
+    [`revision=${revision}`, `revision = ${revision}`],
+  ];
+  for (let mix = 1; mix < 2 ** filters.length; mix++) {
+    const chosen = filters.filter((_, i) => mix & (1 << i));
+    const [query, where] = [chosen.map(([own]) => own).join('&'), chosen.map(([, sql]) => sql).join(' AND ')];
+    const expected = await admin.db.sql(`SELECT after FROM doorward.history WHERE ${where} ORDER BY id DESC`);
+    expect(expected.length, query).toBeGreaterThan(1);
+    expect(await all(`/history?${query}&limit=${mix === 4 ? 50 : 2}`), query).toMatchObject(expected);
+  }
 });
 
 test('an explanation is made at the newest revision, however the policy got there', async () => {

@@ -38,7 +38,7 @@ export function entryOperations(name: EntrySection): Operation[] {
   const body = section.body?.schema ?? SECTION_SCHEMAS[name]?.additionalProperties ?? {};
   const what = (call: Call): string => `the ${noun} ${quote(call.param('id'))}`;
   const missing = (call: Call): Error => notFound(`there is no ${noun} ${quote(call.param('id'))}`);
-  const listing = (call: Call): Listing => ({ ...listingOf(name), conditions: filtersOf(section, call) });
+  const listing = (call: Call): Listing => ({ ...listingOf(name), ...filtersOf(section, call) });
   const query = { ...SEARCH, ...Object.fromEntries(Object.entries(filters).map(([key, [text]]) => [key, text])) };
 
   async function save(db: Queryable, call: Call, patching: boolean): Promise<Outcome> {

@@ -3,6 +3,7 @@ import { parseJsonKeepingDigits } from '../../policy/scalars.ts';
 import { badRequest } from '../api-error.ts';
 import type { Operation } from '../operation.ts';
 import { SHAPES, type Shape } from '../shapes.ts';
+import { searchHistory } from './history-search.ts';
 import { cut, limitOf, MAX_COUNT, numberOf, PAGING, whereOf } from './paging.ts';
 
 type Commit = Omit<Shape<'Revisions'>['items'][number], 'count' | 'rows'>;
@@ -82,15 +83,12 @@ export const historyOperations: Operation[] = [
       if (table !== undefined && !TABLES.some((known) => known === table)) {
         throw badRequest(`table must be one of ${TABLES.join(', ')}`);
       }
-      const { where, values } = whereOf([
-        ['entry = ?', call.query('entry')],
-        ['table_name = ?', table],
-        ['actor = ?', call.query('actor')],
-        ['revision = ?', numberOf(call, 'revision')],
-        ['id < ?', numberOf(call, 'after')],
-      ]);
-      const sql = `SELECT id, revision::float8, ${TIME}, actor, database_user AS "databaseUser", ${ROW}
-        FROM doorward.history WHERE ${where} ORDER BY id DESC LIMIT ${limit + 1}`;
+      const [entry, actor] = [call.query('entry'), call.query('actor')];
+      const search = { entry, table, actor, revision: numberOf(call, 'revision'), after: numberOf(call, 'after') };
+      const { from, order, values } = searchHistory(search, limit + 1);
+      const sql = `SELECT v.id, v.revision::float8, ${TIME}, v.actor, v.database_user AS "databaseUser",
+          v.table_name AS table, v.entry, v.before::text, v.after::text
+        FROM ${from} ORDER BY ${order} LIMIT ${limit + 1}`;
       const { rows } = await call.pool.use((db) => db.query<Commit & StoredRow & { id: string }>(sql, values));
       const { items, next } = cut(rows, limit, ({ id }) => id);
       const body: Shape<'History'> = { items: items.map(({ id, ...item }) => ({ ...item, ...rowOf(item) })), next };

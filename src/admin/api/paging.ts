@@ -5,6 +5,8 @@ import type { Page } from '../shapes.ts';
 
 const DEFAULT_LIMIT = 50;
 const MAX_LIMIT = 1000;
+// No index finds text inside an id, so one call reads only so many.
+const MAX_SEARCHED = 100_000;
 
 /** Counting stops here, so that a page costs the same whatever stands behind it. */
 export const MAX_COUNT = 10_000;
@@ -14,8 +16,8 @@ export const PAGING = {
   limit: `Items on a page: ${DEFAULT_LIMIT} by default, at most ${MAX_LIMIT}.`,
 };
 export const SEARCH = {
-  q: 'Text anywhere in the id. The case of ASCII letters does not matter.',
-  prefix: 'The start of the id. It uses the index, where `q` may read every id.',
+  q: 'Text anywhere in the id. The case of ASCII letters does not matter. A call reads 100,000 ids at most, so a page may be short or empty and still have a `next`.',
+  prefix: 'The start of the id. It goes straight there by the index.',
   ...PAGING,
 };
 
@@ -66,34 +68,61 @@ export const searchOf = (call: Call): Search => ({
   limit: limitOf(call),
 });
 
+/** A table that links entries (`owner`) to names (`column`). */
+export interface Link {
+  readonly table: string;
+  readonly owner: string;
+  readonly column: string;
+}
+
 export interface Listing {
   /** It is called `t` in conditions. */
   readonly table: string;
   readonly column: string;
   readonly conditions?: readonly Condition[];
+  /** Only the entries that are linked to this name. */
+  readonly linked?: (Link & { readonly name: string }) | undefined;
   /** Another way for a row to match `q`. */
   readonly alsoMatches?: string | undefined;
 }
 
+/**
+ * Equality that the planner does not see through, for a column that leads the ORDER BY. With `=` it drops the column
+ * from the order, takes a common value to be evenly spread, and walks the primary key: 937,000 rows for one page.
+ */
+export const pinned = (column: string, value: string): string => `${column} BETWEEN ${value} AND ${value}`;
+
+function sourceOf({ table, column, linked }: Listing): { from: string; id: string; order: string } {
+  if (!linked) return { from: `doorward.${table} t`, id: `t.${column}`, order: `t.${column}` };
+  const id = `l.${linked.owner}`;
+  // Postgres leaves a left join out when no condition needs it.
+  const from = `doorward.${linked.table} l LEFT JOIN doorward.${table} t ON t.${column} = ${id}`;
+  return { from, id, order: `l.${linked.column}, ${id}` };
+}
+
 /** A page of ids in byte order. It starts from an id, not an offset, so the last page costs what the first does. */
 export async function listIds(db: Queryable, listing: Listing, search: Search): Promise<Page<string>> {
-  const { table, column, conditions = [], alsoMatches = 'false' } = listing;
+  const { conditions = [], linked, alsoMatches = 'false' } = listing;
   const { q, prefix, after, limit } = search;
-  const read = async (more: Condition[]): Promise<string[]> => {
+  const { from, id, order } = sourceOf(listing);
+  const read = async (range: string, ...more: Condition[]): Promise<string[]> => {
     const { where, values } = whereOf([
       ...conditions,
-      [`t.${column} LIKE ?::text`, prefix?.replace(/[\\%_]/g, '\\$&').concat('%')],
+      [pinned(`l.${linked?.column}`, '?::text'), linked?.name],
+      [`${id} LIKE ?::text`, prefix?.replace(/[\\%_]/g, '\\$&').concat('%')],
+      [`${id} > ?::text`, after],
       ...more,
     ]);
-    const sql = `SELECT t.${column} AS id FROM doorward.${table} t WHERE ${where} ORDER BY 1 LIMIT ${limit + 1}`;
-    return (await db.query<{ id: string }>(sql, values)).rows.map(({ id }) => id);
+    const sql = `SELECT ${id} AS id FROM ${from} WHERE ${where} ORDER BY ${order} ${range}`;
+    return (await db.query<{ id: string }>(sql, values)).rows.map((row) => row.id);
   };
-  const ids = await read([
-    [`t.${column} > ?::text`, after],
-    [`${contains(`t.${column}`)} OR ${alsoMatches}`, q],
-  ]);
-  const [exact] = q !== undefined && after === undefined ? await read([[`t.${column} = ?::text`, q]]) : [];
-  return { ...cut(ids, limit, String), exact };
+  if (q === undefined) return cut(await read(`LIMIT ${limit + 1}`), limit, String);
+
+  const [last] = await read(`OFFSET ${MAX_SEARCHED - 1} LIMIT 1`);
+  const ids = await read(`LIMIT ${limit + 1}`, [`${id} <= ?::text`, last], [`${contains(id)} OR ${alsoMatches}`, q]);
+  const [exact] = after === undefined ? await read('', [`${id} = ?::text`, q]) : [];
+  const { items, next } = cut(ids, limit, String);
+  return { items, next: next ?? last ?? null, exact };
 }
 
 export const idsOn = ({ items, exact }: Page<string>): string[] => [

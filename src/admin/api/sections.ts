@@ -7,7 +7,7 @@ import { parseJsonKeepingDigits } from '../../policy/scalars.ts';
 import type { EntrySection } from '../../postgres/apply/sections.ts';
 import type { Call } from '../operation.ts';
 import type { Item, Value } from '../shapes.ts';
-import { type Condition, contains, flagOf } from './paging.ts';
+import { type Condition, contains, flagOf, type Link, type Listing } from './paging.ts';
 import { checkKeys, objectSchema, SECTION_SCHEMAS } from './validate.ts';
 
 /** The rows that one entry has in a table. */
@@ -19,7 +19,8 @@ export interface Section<V> {
   readonly tables: readonly [Table, ...Table[]];
   /** A list too long to be part of the entry. It has routes of its own. */
   readonly counted?: Table;
-  readonly filters?: Readonly<Record<string, readonly [description: string, sql: string]>>;
+  /** Each is a condition in SQL or, for one of them at most, a link. */
+  readonly filters?: Readonly<Record<string, readonly [description: string, by: string | Link]>>;
   readonly alsoMatches?: string;
   /** Fields that stay as they are when a PUT omits them, so that no omission undoes a revocation. */
   readonly sticky?: readonly string[];
@@ -31,8 +32,7 @@ export interface Section<V> {
 const only = <Row>(rows: Row[]): Row => rows[0] as Row;
 const listed = (rows: [string, string][]): string[] => rows.map(([, name]) => name).sort();
 const timeOf = (ms: number | null): string | null => (ms === null ? null : formatTime(ms));
-const holds = (table: string, owner: string, key: string, column: string): string =>
-  `t.${key} IN (SELECT ${owner} FROM doorward.${table} WHERE ${column} = ?::text)`;
+const holds = (table: string, owner: string, column: string): Link => ({ table, owner, column });
 
 function limitedTo(properties: object, ...required: string[]): NonNullable<Section<unknown>['body']> {
   return {
@@ -66,7 +66,7 @@ export const SECTIONS: { readonly [S in EntrySection]: Section<Value<S>> } = {
   roles: {
     noun: 'role',
     tables: ['roles', 'role_inherits', 'role_permissions'],
-    filters: { permission: ['Holds this permission itself.', holds('role_permissions', 'role', 'name', 'permission')] },
+    filters: { permission: ['Holds this permission itself.', holds('role_permissions', 'role', 'permission')] },
     read(rowsOf) {
       const [, superAdmin, description] = only(rowsOf('roles'));
       const [permissions, inherits] = [listed(rowsOf('role_permissions')), listed(rowsOf('role_inherits'))];
@@ -77,7 +77,7 @@ export const SECTIONS: { readonly [S in EntrySection]: Section<Value<S>> } = {
     noun: 'user',
     tables: ['users', 'user_roles'],
     filters: {
-      role: ['Has been given this role.', holds('user_roles', 'user_id', 'id', 'role')],
+      role: ['Has been given this role.', holds('user_roles', 'user_id', 'role')],
       plan: ['Has been given this plan.', 't.plan = ?::text'],
       disabled,
     },
@@ -93,7 +93,7 @@ export const SECTIONS: { readonly [S in EntrySection]: Section<Value<S>> } = {
   clients: {
     noun: 'client',
     tables: ['clients', 'client_roles'],
-    filters: { role: ['Has been given this role.', holds('client_roles', 'client_id', 'id', 'role')], disabled },
+    filters: { role: ['Has been given this role.', holds('client_roles', 'client_id', 'role')], disabled },
     sticky: ['disabled'],
     read(rowsOf) {
       const [, disabled, subjectless] = only(rowsOf('clients'));
@@ -110,7 +110,7 @@ export const SECTIONS: { readonly [S in EntrySection]: Section<Value<S>> } = {
     noun: 'workspace',
     tables: ['workspaces'],
     counted: 'memberships',
-    filters: { member: ['Has this user or client as a member.', holds('memberships', 'workspace', 'id', 'user_id')] },
+    filters: { member: ['Has this user or client as a member.', holds('memberships', 'workspace', 'user_id')] },
     body: limitedTo({}),
     read: () => ({ value: {} }),
   },
@@ -144,9 +144,13 @@ function readGuard(rowsOf: RowsOf): Pick<Item<Value<'guards'>>, 'value' | 'probl
   return { value: { ...stored, checks: guard.checks, plans: guard.plans && Object.fromEntries(guard.plans) } };
 }
 
-export function filtersOf({ filters = {} }: Section<unknown>, call: Call): Condition[] {
-  return Object.entries(filters).map(([name, [, sql]]) => [
-    sql,
-    name === 'disabled' ? flagOf(call, name) : call.query(name),
-  ]);
+export function filtersOf({ filters = {} }: Section<unknown>, call: Call): Pick<Listing, 'conditions' | 'linked'> {
+  const conditions: Condition[] = [];
+  let linked: Listing['linked'];
+  for (const [key, [, by]] of Object.entries(filters)) {
+    const name = call.query(key);
+    if (typeof by === 'string') conditions.push([by, key === 'disabled' ? flagOf(call, key) : name]);
+    else if (name !== undefined) linked = { ...by, name };
+  }
+  return { conditions, linked };
 }

@@ -16,10 +16,6 @@ export class Trail {
     this.#cursors = [];
   }
 
-  back(): void {
-    this.#cursors.pop();
-  }
-
   /** Nothing if there is only one page. */
   controls(noun: string, next: string | null, load: () => unknown): Child {
     const cursors = this.#cursors;
@@ -102,21 +98,36 @@ interface Listing<T> {
   draw(page: Page<T>): Child;
 }
 
+const PAGE_SIZE = 50;
+
+/** The server searches a long list a stretch at a time. This goes on until the page is full, or the very id is found. */
+async function readPage<T>(path: string, query: Query, isWanted: () => boolean): Promise<Page<T>> {
+  const page = await get<Page<T>>(path, { ...query, limit: PAGE_SIZE });
+  while (page.next !== null && page.items.length < PAGE_SIZE && !page.exact && isWanted()) {
+    const more = await get<Page<T>>(path, { ...query, after: page.next, limit: PAGE_SIZE - page.items.length });
+    page.items.push(...more.items);
+    page.next = more.next;
+  }
+  return page;
+}
+
 /** A searchable list that the server gives a page at a time. */
 export function pagedList<T>({ noun, path, query, filters, extras, empty, draw }: Listing<T>): {
   element: Child;
   load(): Promise<void>;
 } {
   const trail = new Trail();
-  const list = region(async function read(): Promise<Child> {
+  const list = region(async (isWanted): Promise<Child> => {
     const { after } = trail;
-    const page = await get<Page<T>>(typeof path === 'string' ? path : path(), { ...query, ...queryOf(filters), after });
-    if (page.items.length > 0)
-      return [h('div', { class: 'card' }, draw(page)), trail.controls(noun, page.next, list.load)];
-    if (after !== undefined) {
-      trail.back();
-      return read();
-    }
+    const page = await readPage<T>(
+      typeof path === 'string' ? path : path(),
+      { ...query, ...queryOf(filters), after },
+      isWanted,
+    );
+    const pager = trail.controls(noun, page.next, list.load);
+    if (page.items.length > 0 || page.exact) return [h('div', { class: 'card' }, draw(page)), pager];
+    if (after !== undefined)
+      return [h('div', { class: 'card' }, emptyState(`No more ${noun}`, 'This is the end of the list.')), pager];
     const filtered = filters.some(({ value }) => value !== '');
     return h(
       'div',

@@ -48,13 +48,15 @@ export interface Region {
 }
 
 /** A part of the page that comes from the server. Of several loads under way, only the last is shown. */
-export function region(draw: () => Promise<Child>): Region {
+export function region(draw: (isWanted: () => boolean) => Promise<Child>): Region {
   const element = h('div', { class: 'region' }, h('p', { class: 'empty muted' }, 'Loading…'));
   let latest = 0;
   async function load(): Promise<void> {
     const own = ++latest;
     element.ariaBusy = 'true';
-    const content = await draw().catch((error) => errorBox(error, button('Try again', load, { 'data-key': 'retry' })));
+    const content = await draw(() => own === latest && element.isConnected).catch((error) =>
+      errorBox(error, button('Try again', load, { 'data-key': 'retry' })),
+    );
     if (own !== latest) return;
     element.ariaBusy = null;
     refill(element, content);
