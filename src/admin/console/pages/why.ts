@@ -13,6 +13,8 @@ const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'].map
 const MARKS = { pass: '✓', fail: '✕', skip: '–' };
 const OUTCOMES = { pass: 'passed', fail: 'failed', skip: 'did not apply' };
 const SHOWN_NAMES = 30;
+const SLOW_MS = 1500;
+const SLOW = 'The first question loads the whole policy. Later ones are quick.';
 
 function factsOf({ caller, permission, missing }: Explanation): Child {
   const facts: [string, Child][] = [
@@ -120,12 +122,13 @@ export function whyPage(params: URLSearchParams): Child {
     },
     'grid',
   );
-  const answer = region(async () => {
+  const answer = region(async (isWanted) => {
     const question = { ...main.value(), ...more.value(), headers: headersOf(more.value().headers) };
     // Bodies, headers and claims may hold secrets, so they stay out of the address.
     const { user, method, path, client, service, permission } = question;
     remember({ user, method, path, client, service, permission });
-    return draw(await post<Explanation>('explain', question));
+    const slow = setTimeout(() => isWanted() && fill(answer.element, emptyState('Still working…', SLOW)), SLOW_MS);
+    return draw(await post<Explanation>('explain', question).finally(() => clearTimeout(slow)));
   });
   answer.element.ariaLive = 'polite';
   if (params.has('path')) void answer.load();
