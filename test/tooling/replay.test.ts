@@ -78,6 +78,12 @@ describe("a real sidecar's log", () => {
     ['UTF-16 and CRLF', () => Buffer.from(`\uFEFF${log.replaceAll('\n', '\r\n')}`, 'utf16le')],
     ['prefixes', () => log.replace(/^\{/gm, '2026-01-01T00:00:00Z stdout F {')],
     ["Docker's wrapping", () => log.replace(/.+/g, (line) => JSON.stringify({ log: line }))],
+    ["a log store's times", () => log.replace(/T([\d:.]+)Z/g, ' $1+0000')],
+    [
+      "a log store's numbers and nulls",
+      () => log.replace(/:(\d+)([,}])/g, ':"$1"$2').replaceAll('{', '{"guard":null,'),
+    ],
+    ['a JSON array around it', () => `[\n${log.trimEnd().replaceAll('\n', ',\n')}\n]`],
     ['other output', () => `starting\n{"level":"info"}\n${'x'.repeat(3e6)}\n${log.trimEnd()}`],
   ])('reads the same with %s', async (_, content) => {
     expect(await replayed(content())).toMatchObject({ entries: 12, unchanged: 12 });

@@ -31,7 +31,7 @@ export default defineCommand({
     );
     if (report.entries === 0) {
       throw new Error(
-        `found no decisions in ${paths.join(', ')}; give the standard output of serve --decision-log all`,
+        `found no decisions in ${paths.join(', ')}; give the standard output of serve --decision-log all, with one decision on each line`,
       );
     }
     process.stdout.write(values.json ? asJson(report) : asLines(describeReplay(report)));

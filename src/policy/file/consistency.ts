@@ -7,7 +7,8 @@ import { type Finding, type KeyPath, quote } from './problem.ts';
 
 export function* resourceFaults({ ids, sql, cacheSeconds }: ResourceType): Generator<Finding> {
   if (sql === undefined) {
-    if (cacheSeconds !== undefined) yield { path: ['cacheSeconds'], message: 'applies only to "sql"; remove it' };
+    if (cacheSeconds !== undefined)
+      yield { path: ['cacheSeconds'], message: 'applies only to "sql"; add that, or remove this' };
     return;
   }
   if (ids.size > 0) yield { path: [], message: 'has both "ids" and "sql"; keep one of them' };

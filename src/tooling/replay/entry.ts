@@ -1,13 +1,23 @@
 import * as z from 'zod';
 import { REASONS, type Reason } from '../../decision/reasons.ts';
+import { time } from '../../policy/file/time.ts';
 import { DECISION_LOG_VERSION } from '../../sidecar/decision-log.ts';
 
 const text = z.string().optional();
 const texts = z.array(z.string()).optional();
 
+// A log store gives entries back in its own spelling of times and numbers.
+const number = z.union([
+  z.number(),
+  z
+    .string()
+    .regex(/^\d+(\.\d+)?$/)
+    .transform(Number),
+]);
+
 const entrySchema = z.object({
-  v: z.literal(DECISION_LOG_VERSION),
-  time: z.iso.datetime({ offset: true }).transform(Date.parse),
+  v: number.pipe(z.literal(DECISION_LOG_VERSION)),
+  time: z.union([z.iso.datetime({ offset: true }).transform(Date.parse), time]),
   allowed: z.boolean(),
   reason: z.enum(Object.keys(REASONS) as Reason[]),
   method: z.string(),
@@ -19,7 +29,7 @@ const entrySchema = z.object({
   service: text,
   asked: text,
   clients: texts,
-  issuedAt: z.number().optional(),
+  issuedAt: number.optional(),
   tokenRoles: texts,
   authorities: texts,
   hadQuery: z.boolean().optional(),
@@ -37,16 +47,17 @@ export function readEntry(line: string): Entry | 'other' | 'damaged' {
   if (start < 0) return 'other';
   let json: Record<string, unknown>;
   try {
-    json = JSON.parse(line.slice(start));
+    json = JSON.parse(line.slice(start).trimEnd().replace(/,$/, ''));
   } catch {
     return /"(?:v|allowed|requestId)":/.test(line) ? 'damaged' : 'other';
   }
   if (typeof json.log === 'string') return readEntry(json.log);
   if (!('allowed' in json)) return 'other';
-  if (typeof json.v === 'number' && json.v > DECISION_LOG_VERSION) {
+  if ((number.safeParse(json.v).data ?? 0) > DECISION_LOG_VERSION) {
     throw new Error(
       `the entry has version ${json.v}, and this release reads ${DECISION_LOG_VERSION}; upgrade Doorward`,
     );
   }
+  for (const key in json) if (json[key] === null) json[key] = undefined;
   return entrySchema.safeParse(json).data ?? 'damaged';
 }
