@@ -2,6 +2,7 @@ import { chmod } from 'node:fs/promises';
 import { createSecureContext } from 'node:tls';
 import * as grpc from '@grpc/grpc-js';
 import { type Address, clearStaleSocket, formatAddress, type Listener } from '../http/listen.ts';
+import { renewStreamTable } from './stream-table.ts';
 
 /** Methods take and give encoded messages. */
 export interface GrpcService {
@@ -28,7 +29,11 @@ export async function startGrpcServer(services: readonly GrpcService[], settings
   const server = new grpc.Server({ 'grpc.enable_channelz': 0, 'grpc.max_receive_message_length': MAX_MESSAGE_BYTES });
   for (const { name, unary, streaming = {} } of services) {
     for (const [method, handler] of Object.entries(unary)) {
-      server.register(`/${name}/${method}`, handler, asIs, asIs, 'unary');
+      const handle: typeof handler = (call, respond) => {
+        renewStreamTable(call);
+        handler(call, respond);
+      };
+      server.register(`/${name}/${method}`, handle, asIs, asIs, 'unary');
     }
     for (const [method, handler] of Object.entries(streaming)) {
       server.register(`/${name}/${method}`, handler, asIs, asIs, 'serverStream');

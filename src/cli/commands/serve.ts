@@ -1,5 +1,6 @@
 import { Registry } from 'prom-client';
 import { startFileSource } from '../../feed/file/file-source.ts';
+import { keepHeapSmall } from '../../sidecar/heap.ts';
 import { startSidecar } from '../../sidecar/sidecar.ts';
 import { defineCommand, UsageError } from '../command.ts';
 import { optional, text } from '../setting.ts';
@@ -32,6 +33,7 @@ export default defineCommand({
     if (file !== undefined && stateDir) throw new UsageError('--state-dir is of no use with --policy');
     checkSidecarSettings(values);
 
+    keepHeapSmall();
     const log = createLog(values);
     const registry = new Registry();
     const identity = await startIdentity(values, log, registry);
