@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { OPA } from './contenders/opa.ts';
 import { type Figures, loadFigures, type Note, saveFigures } from './figures.ts';
 import { measureChurn } from './measures/churn.ts';
+import { measureFleet } from './measures/fleet.ts';
 import { measureInProcess } from './measures/in-process.ts';
 import { measureLatency } from './measures/latency.ts';
 import { measurePropagation } from './measures/propagation.ts';
@@ -15,6 +16,7 @@ const MEASURES: Record<string, (note: Note, sizes: readonly Size[]) => Promise<v
   propagation: measurePropagation,
   servers: measureServers,
   churn: measureChurn,
+  fleet: measureFleet,
   // Last, because it leaves this process with a large heap.
   'in-process': measureInProcess,
 };

@@ -83,6 +83,7 @@ function bySize(figures: Figures): string {
 
 function others(figures: Figures): string {
   const labels = {
+    'servers cpu middle renewing floor': 'CPU per check, the floor with the renewed stream table (µs)',
     'latency p50 floor': 'p50 through Envoy, the floor (ms)',
     'latency p50 doorward': 'p50 through Envoy, Doorward (ms)',
     'latency p50 opa': 'p50 through Envoy, OPA (ms)',
@@ -90,6 +91,15 @@ function others(figures: Figures): string {
     'churn p99 bystander': 'p99 during 200 changes a second, on a sidecar that does not follow them (ms)',
     'latency answered by 1': 'checks that Envoy gave to the first of two sidecars',
     'latency answered by 2': 'checks that it gave to the second',
+    'fleet kafka record': "Kafka's CPU for one record to one sidecar (µs)",
+    'fleet redis report': "Redis's CPU for one report (µs)",
+    'fleet postgres visit': "Postgres's CPU for one visit (µs)",
+    ...Object.fromEntries(
+      Object.keys(SIZES).flatMap((size) => [
+        [`fleet postgres snapshot ${size}`, `Postgres's CPU for one snapshot, ${size} (ms)`],
+        [`fleet snapshot bytes ${size}`, 'the rows of that snapshot (MB)'],
+      ]),
+    ),
   };
   return table(
     ['also measured', ''],

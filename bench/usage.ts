@@ -12,3 +12,9 @@ export function cpuMicroseconds(pid: number): number {
 export function residentMegabytes(pid: number): number {
   return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
 }
+
+/** Of the children that have ended, to the nearest clock tick of 10 ms. */
+export function childrenMicroseconds(pid: number): number {
+  const [user = 0, system = 0] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(15, 17).map(Number);
+  return (user + system) * 10_000;
+}

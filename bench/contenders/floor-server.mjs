@@ -4,11 +4,21 @@ import { Server, ServerCredentials } from '@grpc/grpc-js';
 // A CheckResponse with an empty status and an empty ok_response.
 const ALLOW = Buffer.from([0x0a, 0x00, 0x1a, 0x00]);
 const asIs = (bytes) => bytes;
+const answer = (_, respond) => respond(null, ALLOW);
+
+/** With the sidecar's one change to how grpc-js runs, which shows what the sidecar's own work costs. */
+async function renewing() {
+  const { renewStreamTable } = await import('../../dist/sidecar/stream-table.js');
+  return (call, respond) => {
+    renewStreamTable(call);
+    answer(call, respond);
+  };
+}
 
 const server = new Server({ 'grpc.enable_channelz': 0 });
 server.register(
   '/envoy.service.auth.v3.Authorization/Check',
-  (_, respond) => respond(null, ALLOW),
+  process.argv[3] === 'renewing' ? await renewing() : answer,
   asIs,
   asIs,
   'unary',

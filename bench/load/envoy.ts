@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Envoy, startEnvoy } from '../../dev/services/envoy.ts';
-import { cached, firstOf, onPath } from '../../dev/services/install.ts';
+import { firstOf, goInstall, onPath } from '../../dev/services/install.ts';
 import { outputOf, startProcess } from '../../dev/services/process.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import type { Call } from '../traffic.ts';
@@ -11,12 +11,10 @@ export const RATE = 1000;
 const MAX_SECONDS = 180;
 
 function findVegeta(): Promise<string> {
-  const install = (dir: string): Promise<string> =>
-    outputOf('go', ['install', 'github.com/tsenart/vegeta/v12@v12.13.0'], { env: { GOBIN: dir } });
   return firstOf(
     'vegeta is missing. Put it on PATH (`brew install vegeta`), or install Go, which can fetch it.',
     () => onPath('vegeta'),
-    async () => join(await cached('vegeta-12.13.0', install), 'vegeta'),
+    () => goInstall('vegeta', 'github.com/tsenart/vegeta/v12', '12.13.0'),
   );
 }
 

@@ -18,7 +18,8 @@ type Starters = Record<string, () => Promise<Contender>>;
 async function startersOf(size: Size): Promise<Starters> {
   const [file, { flags }, data] = [fileFlags(size), await feedOf(size), OPA && opaDataOf(size)];
   return {
-    floor: startFloor,
+    floor: () => startFloor(),
+    ...(size === 'middle' && { 'renewing floor': () => startFloor('renewing') }),
     file: () => startDoorward(file),
     database: () => startDoorward(flags),
     ...(data && { opa: () => startOpa(data) }),
@@ -47,7 +48,7 @@ export async function measureServers(note: Note, sizes: readonly Size[]): Promis
     for (let round = 0; round <= (size === 'middle' ? 7 : 3); round++) {
       for (const [name, { pid, address }] of running) {
         const before = cpuMicroseconds(pid);
-        await drive(address, name === 'floor' ? allAllowed : checks, CHECKS);
+        await drive(address, name.endsWith('floor') ? allAllowed : checks, CHECKS);
         if (round === 0) continue;
         note(`cpu ${size} ${name}`, (cpuMicroseconds(pid) - before) / CHECKS);
         note(`memory ${size} ${name}`, residentMegabytes(pid));
