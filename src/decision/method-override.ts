@@ -1,4 +1,3 @@
-import { unescape as decodeLeniently } from 'node:querystring';
 import type { AccessRequest } from './request.ts';
 
 const HEADERS = ['x-http-method-override', 'x-http-method', 'x-method-override'];
@@ -26,14 +25,16 @@ export function findMethodOverride(request: AccessRequest, query: string): strin
   return read(text).some(differs) ? '_method in the form' : undefined;
 }
 
+/** This runs before the token is read. The decoder of node:querystring throws inside for each broken escape. */
 function valuesInForm(form: string): string[] {
   if (!/method|%[4-7]/i.test(form)) return [];
-  const decode = (text: string): string => decodeLeniently(text.replaceAll('+', ' '));
-  return form.split(/[&;]/).flatMap((field) => {
-    const equals = field.indexOf('=');
-    const isOverride = equals > 0 && FIELD.test(decode(field.slice(0, equals)));
-    return isOverride ? [decode(field.slice(equals + 1))] : [];
-  });
+  const decode = (text: string): string => unescape(text.replace(/\++/g, ' '));
+  const values: string[] = [];
+  // No name shorter than `_method` can be it.
+  for (const [, name = '', value = ''] of form.matchAll(/(?:^|[&;])([^&;=]{7,})=([^&;]*)/g)) {
+    if (FIELD.test(decode(name))) values.push(decode(value));
+  }
+  return values;
 }
 
 /** It needs no boundary, which a backend might read otherwise. An uploaded page with name="_method" does not count. */

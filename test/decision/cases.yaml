@@ -9,6 +9,7 @@ reading the request:
   an override that agrees: [POST /me, granted, { as: reader, headers: { x-http-method: post } }]
   an override in the query: [POST /me?a=1&%5Fmethod=delete, bad_request, { as: reader }]
   an override as PHP reads it: ["POST /me?.%4Dethod[]=delete", bad_request, { as: reader }]
+  an escaped override beside a broken escape: [POST /me?%4=&+%5Fm%65thod=P%55T, bad_request, { as: reader }]
   a field that only looks like one: [POST /me?payment_method=card&method=x, granted, { as: reader }]
   an override in a form:
     - POST /me
