@@ -47,32 +47,35 @@ export const openSession = (address: string): ClientHttp2Session => connect(`htt
 
 const RESPONSE = messageType('CheckResponse');
 
-/** Resolves to whether the server allowed the request. */
-export function ask(session: ClientHttp2Session, frame: Buffer): Promise<boolean> {
+function send(session: ClientHttp2Session, frame: Buffer): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     const stream = session.request(HEAD).on('error', reject);
     stream.on('data', (chunk: Buffer) => chunks.push(chunk));
-    stream.on('end', () => {
-      if (chunks.length === 0) return reject(new Error('the call failed'));
-      const answer = RESPONSE.decode(Buffer.concat(chunks).subarray(FRAME_HEADER)) as { status?: { code: number } };
-      resolve(!answer.status?.code);
-    });
+    stream.on('end', () => (chunks.length > 0 ? resolve(Buffer.concat(chunks)) : reject(new Error('the call failed'))));
     stream.end(frame);
   });
 }
 
-/** Sends `count` checks, going round the list, and throws on the first answer that is not the expected one. */
+const allows = (answer: Buffer): boolean =>
+  !(RESPONSE.decode(answer.subarray(FRAME_HEADER)) as { status?: { code: number } }).status?.code;
+
+/** Resolves to whether the server allowed the request. */
+export const ask = (session: ClientHttp2Session, frame: Buffer): Promise<boolean> => send(session, frame).then(allows);
+
+/**
+ * Sends `count` checks, going round the list, and throws if an answer is not the expected one. Answers are decoded
+ * afterwards: a client slowed by longer answers would send smaller bursts, and each burst costs the server a wake-up.
+ */
 export async function drive(address: string, checks: readonly Check[], count: number): Promise<void> {
   const session = openSession(address);
+  const checkAt = (turn: number): Check => checks[turn % checks.length] as Check;
+  const answers: Buffer[] = new Array(count);
   let sent = 0;
   async function lane(): Promise<void> {
-    while (sent < count) {
-      const index = sent++ % checks.length;
-      const { frame, allowed } = checks[index] as Check;
-      if ((await ask(session, frame)) !== allowed)
-        throw new Error(`${address} gave the wrong answer to request ${index}`);
-    }
+    for (let turn = sent++; turn < count; turn = sent++) answers[turn] = await send(session, checkAt(turn).frame);
   }
   await Promise.all(Array.from({ length: IN_FLIGHT }, lane)).finally(() => session.close());
+  const wrong = answers.findIndex((answer, turn) => allows(answer) !== checkAt(turn).allowed);
+  if (wrong >= 0) throw new Error(`${address} gave the wrong answer to request ${wrong % checks.length}`);
 }
