@@ -83,7 +83,7 @@ function bySize(figures: Figures): string {
 
 function others(figures: Figures): string {
   const labels = {
-    'servers cpu middle renewing floor': 'CPU per check, the floor with the renewed stream table (µs)',
+    'servers cpu middle tuned floor': 'CPU per check, the tuned floor (µs)',
     'latency p50 floor': 'p50 through Envoy, the floor (ms)',
     'latency p50 doorward': 'p50 through Envoy, Doorward (ms)',
     'latency p50 opa': 'p50 through Envoy, OPA (ms)',

@@ -4,21 +4,18 @@ import { Server, ServerCredentials } from '@grpc/grpc-js';
 // A CheckResponse with an empty status and an empty ok_response.
 const ALLOW = Buffer.from([0x0a, 0x00, 0x1a, 0x00]);
 const asIs = (bytes) => bytes;
-const answer = (_, respond) => respond(null, ALLOW);
 
-/** With the sidecar's one change to how grpc-js runs, which shows what the sidecar's own work costs. */
-async function renewing() {
-  const { renewStreamTable } = await import('../../dist/sidecar/stream-table.js');
-  return (call, respond) => {
-    renewStreamTable(call);
-    answer(call, respond);
-  };
+/** The sidecar's way of running a call. Against this floor, all that is left is the sidecar's own work. */
+async function tuning() {
+  const { DirectCall } = await import('../../dist/sidecar/direct-call.js');
+  const answer = () => ALLOW;
+  return { interceptors: [(_, call) => new DirectCall(call, answer)] };
 }
 
-const server = new Server({ 'grpc.enable_channelz': 0 });
+const server = new Server({ 'grpc.enable_channelz': 0, ...(process.argv[3] === 'tuned' && (await tuning())) });
 server.register(
   '/envoy.service.auth.v3.Authorization/Check',
-  process.argv[3] === 'renewing' ? await renewing() : answer,
+  (_, respond) => respond(null, ALLOW),
   asIs,
   asIs,
   'unary',

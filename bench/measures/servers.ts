@@ -19,7 +19,7 @@ async function startersOf(size: Size): Promise<Starters> {
   const [file, { flags }, data] = [fileFlags(size), await feedOf(size), OPA && opaDataOf(size)];
   return {
     floor: () => startFloor(),
-    ...(size === 'middle' && { 'renewing floor': () => startFloor('renewing') }),
+    ...(size === 'middle' && { 'tuned floor': () => startFloor('tuned') }),
     file: () => startDoorward(file),
     database: () => startDoorward(flags),
     ...(data && { opa: () => startOpa(data) }),

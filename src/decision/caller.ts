@@ -39,7 +39,7 @@ export function identify(policy: Policy, token: Token): Caller | Refusal {
   const own = isClient ? undefined : user;
   const roles = new Set<Role>();
   const hold = (role: Role | undefined): void => {
-    if (role) for (const member of policy.roles.familyOf(role)) roles.add(member);
+    if (role) policy.roles.addFamily(role, roles);
   };
   for (const role of (isClient ? client : user)?.roles ?? []) hold(role);
   if (!isClient) for (const role of policy.roles.defaults) hold(role);

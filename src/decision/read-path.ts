@@ -43,9 +43,15 @@ export function readPath(raw: string, settings: DecisionSettings): Path[] | Refu
 }
 
 function split(spelling: string): Path {
-  const segments = spelling.slice(1).split('/');
-  const trailingSlash = spelling.endsWith('/');
-  if (trailingSlash) segments.pop();
+  // String's own `split` leaves compiled code for V8's runtime, and took an eighth of a decision.
+  const segments: string[] = [];
+  let start = 1;
+  for (let end = spelling.indexOf('/', start); end >= 0; end = spelling.indexOf('/', start)) {
+    segments.push(spelling.slice(start, end));
+    start = end + 1;
+  }
+  const trailingSlash = start === spelling.length;
+  if (!trailingSlash) segments.push(spelling.slice(start));
   return { segments, trailingSlash };
 }
 

@@ -1,4 +1,3 @@
-import type * as grpc from '@grpc/grpc-js';
 import type { Logger } from 'pino';
 import { type Decision, deny } from '../decision/decision.ts';
 import type { AccessRequest } from '../decision/request.ts';
@@ -57,10 +56,5 @@ export function authorizationService(parts: AuthorizationParts): GrpcService {
     }
   }
 
-  const Check: grpc.handleUnaryCall<Buffer, Buffer> = (call, respond) => {
-    const message = check(call.request);
-    if (message instanceof Promise) message.then((late) => respond(null, late));
-    else respond(null, message);
-  };
-  return { name: AUTHORIZATION_SERVICE, unary: { Check } };
+  return { name: AUTHORIZATION_SERVICE, direct: { Check: check } };
 }

@@ -2,12 +2,14 @@ import { chmod } from 'node:fs/promises';
 import { createSecureContext } from 'node:tls';
 import * as grpc from '@grpc/grpc-js';
 import { type Address, clearStaleSocket, formatAddress, type Listener } from '../http/listen.ts';
-import { renewStreamTable } from './stream-table.ts';
+import { type Answer, DirectCall } from './direct-call.ts';
 
 /** Methods take and give encoded messages. */
 export interface GrpcService {
   readonly name: string;
-  readonly unary: Readonly<Record<string, grpc.handleUnaryCall<Buffer, Buffer>>>;
+  /** Unary methods that never fail. */
+  readonly direct?: Readonly<Record<string, Answer>>;
+  readonly unary?: Readonly<Record<string, grpc.handleUnaryCall<Buffer, Buffer>>>;
   readonly streaming?: Readonly<Record<string, grpc.handleServerStreamingCall<Buffer, Buffer>>>;
 }
 
@@ -26,14 +28,24 @@ const MAX_MESSAGE_BYTES = 32 * 1024 * 1024;
 const asIs = (message: Buffer): Buffer => message;
 
 export async function startGrpcServer(services: readonly GrpcService[], settings: GrpcSettings): Promise<Listener> {
-  const server = new grpc.Server({ 'grpc.enable_channelz': 0, 'grpc.max_receive_message_length': MAX_MESSAGE_BYTES });
-  for (const { name, unary, streaming = {} } of services) {
+  const answers = new Map<string, Answer>();
+  const intercept: grpc.ServerInterceptor = ({ path }, call) => {
+    const answer = answers.get(path);
+    return answer ? new DirectCall(call, answer) : new grpc.ServerInterceptingCall(call);
+  };
+  const server = new grpc.Server({
+    'grpc.enable_channelz': 0,
+    'grpc.max_receive_message_length': MAX_MESSAGE_BYTES,
+    interceptors: [intercept],
+  });
+  for (const { name, direct = {}, unary = {}, streaming = {} } of services) {
+    for (const [method, answer] of Object.entries(direct)) {
+      answers.set(`/${name}/${method}`, answer);
+      // Only a registered method reaches the interceptor, which then never calls its handler.
+      server.register(`/${name}/${method}`, () => {}, asIs, asIs, 'unary');
+    }
     for (const [method, handler] of Object.entries(unary)) {
-      const handle: typeof handler = (call, respond) => {
-        renewStreamTable(call);
-        handler(call, respond);
-      };
-      server.register(`/${name}/${method}`, handle, asIs, asIs, 'unary');
+      server.register(`/${name}/${method}`, handler, asIs, asIs, 'unary');
     }
     for (const [method, handler] of Object.entries(streaming)) {
       server.register(`/${name}/${method}`, handler, asIs, asIs, 'serverStream');

@@ -1,5 +1,6 @@
 import type { ServerHttp2Stream } from 'node:http2';
 import { isMap } from 'node:util/types';
+import type { ServerInterceptingCallInterface } from '@grpc/grpc-js';
 
 /** Clients number their streams 1, 3, 5…, so this is one call in 128 on each connection. */
 const RENEW_EVERY_ID = 256;
@@ -15,8 +16,8 @@ let stateKey: symbol | undefined;
  * that cuts the chain. docs/performance.md says what that saves. Neither grpc-js nor Node publishes the fields read
  * here; if they change, nothing is done and only the saving is lost.
  */
-export function renewStreamTable(call: object): boolean {
-  const stream = (call as { call?: { stream?: ServerHttp2Stream } }).call?.stream;
+export function renewStreamTable(call: ServerInterceptingCallInterface): boolean {
+  const stream = (call as { stream?: ServerHttp2Stream }).stream;
   if (stream?.id === undefined || stream.id % RENEW_EVERY_ID !== 1 || !stream.session) return false;
   stateKey ??= Object.getOwnPropertySymbols(stream.session).find((key) => key.description === 'state');
   const state: SessionState | undefined = stateKey && Reflect.get(stream.session, stateKey);

@@ -1,4 +1,4 @@
-import { Client, credentials, Server, ServerCredentials } from '@grpc/grpc-js';
+import { Client, credentials, Server, ServerCredentials, ServerInterceptingCall } from '@grpc/grpc-js';
 import { expect, onTestFinished, test } from 'vitest';
 import { renewStreamTable } from '../../src/sidecar/stream-table.ts';
 
@@ -9,9 +9,12 @@ test('the table is renewed on one call in 128, and calls that are open meanwhile
   const calls = 300;
   const open = [];
   let renewals = 0;
-  const server = new Server();
-  const hold = (call, respond) => {
+  const renew = (_, call) => {
     if (renewStreamTable(call)) renewals++;
+    return new ServerInterceptingCall(call);
+  };
+  const server = new Server({ interceptors: [renew] });
+  const hold = (call, respond) => {
     if (open.push(() => respond(null, call.request)) === calls) for (const answer of open) answer();
   };
   server.register('/test/Echo', hold, asIs, asIs, 'unary');
@@ -34,5 +37,5 @@ test('the table is renewed on one call in 128, and calls that are open meanwhile
 
 test('a call of another shape is left alone', () => {
   expect(renewStreamTable({})).toBe(false);
-  expect(renewStreamTable({ call: { stream: { id: 1, session: {} } } })).toBe(false);
+  expect(renewStreamTable({ stream: { id: 1, session: {} } })).toBe(false);
 });

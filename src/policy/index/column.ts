@@ -1,4 +1,5 @@
-const PAGE_BITS = 12;
+// Few enough pages that their headers stay in the processor's cache: at a million users, misses are most of a lookup.
+const PAGE_BITS = 16;
 const PAGE_SIZE = 1 << PAGE_BITS;
 
 /** A growing array of numbers outside the JavaScript heap. Growing copies nothing, and pages of zeros take no memory. */

@@ -1,12 +1,19 @@
 import { randomInt } from 'node:crypto';
 import { Column } from './column.ts';
 
-const PAGE_BITS = 16;
+const PAGE_BITS = 20;
 const PAGE_SIZE = 1 << PAGE_BITS;
 const LENGTH_BYTES = 2;
 const MAX_ID_BYTES = 4096;
 const SEED = randomInt(2 ** 31);
 const scratch = Buffer.alloc(MAX_ID_BYTES + 4);
+
+// A slot's fields lie side by side, so that one cache miss brings them all.
+const FIELDS = 3;
+const next = (slot: number): number => slot * FIELDS;
+const hash = (slot: number): number => slot * FIELDS + 1;
+/** Where the id starts in the pages; 0 for a free slot. */
+const offset = (slot: number): number => slot * FIELDS + 2;
 
 /**
  * Numbers ids with slots from 1 up, outside the JavaScript heap: a million users in a Map would take twice the memory,
@@ -15,9 +22,7 @@ const scratch = Buffer.alloc(MAX_ID_BYTES + 4);
  */
 export class IdTable {
   readonly #buckets = new Column();
-  readonly #next = new Column();
-  /** Where each slot's id starts in the pages; 0 for a free slot. */
-  readonly #offsets = new Column();
+  readonly #slots = new Column();
   readonly #pages: Buffer[] = [];
   /** Freed space in the pages, by length. */
   readonly #holes = new Map<number, number[]>();
@@ -29,58 +34,66 @@ export class IdTable {
   /** The id's slot, or 0. */
   find(id: string): number {
     const length = encode(id);
-    if (length < 0) return 0;
-    let slot = this.#buckets.get(this.#bucketOf(scratch, 0, length));
-    while (slot !== 0 && !this.#holdsScratch(slot, length)) slot = this.#next.get(slot);
-    return slot;
+    return length < 0 ? 0 : this.#findScratch(length, hashScratch(length));
   }
 
   /** The id's slot, made if it is missing. */
   add(id: string): number {
-    const known = this.find(id);
-    if (known !== 0) return known;
     const length = encode(id);
     if (length < 0) throw new Error(`an id must be valid text of at most ${MAX_ID_BYTES} bytes`);
+    const hashed = hashScratch(length);
+    const known = this.#findScratch(length, hashed);
+    if (known !== 0) return known;
     const slot = this.#freeSlots.pop() ?? ++this.#lastSlot;
-    const offset = this.#allocate(length);
-    const page = this.#pages[offset >>> PAGE_BITS] as Buffer;
-    const start = page.writeUInt16LE(length, offset % PAGE_SIZE);
+    const at = this.#allocate(length);
+    const page = this.#pages[at >>> PAGE_BITS] as Buffer;
+    const start = page.writeUInt16LE(length, at % PAGE_SIZE);
     for (let i = 0; i < length; i++) page[start + i] = scratch[i] as number;
-    this.#offsets.set(slot, offset);
+    this.#slots.set(offset(slot), at);
+    this.#slots.set(hash(slot), hashed);
     this.#link(slot);
     if (this.#lastSlot > this.#bucketCount) this.#splitBucket();
     return slot;
   }
 
   remove(slot: number): void {
-    const [page, start, length] = this.#bytesOf(slot);
-    const bucket = this.#bucketOf(page, start, length);
+    const slots = this.#slots;
+    const bucket = this.#bucketOf(slots.get(hash(slot)));
     let previous = this.#buckets.get(bucket);
-    if (previous === slot) this.#buckets.set(bucket, this.#next.get(slot));
+    if (previous === slot) this.#buckets.set(bucket, slots.get(next(slot)));
     else {
-      while (this.#next.get(previous) !== slot) previous = this.#next.get(previous);
-      this.#next.set(previous, this.#next.get(slot));
+      while (slots.get(next(previous)) !== slot) previous = slots.get(next(previous));
+      slots.set(next(previous), slots.get(next(slot)));
     }
+    const [, , length] = this.#bytesOf(slot);
     const holes = this.#holes.get(length) ?? [];
-    holes.push(this.#offsets.get(slot));
+    holes.push(slots.get(offset(slot)));
     this.#holes.set(length, holes);
-    this.#offsets.set(slot, 0);
+    slots.set(offset(slot), 0);
     this.#freeSlots.push(slot);
   }
 
   /** Ids may be added and removed meanwhile. */
   *entries(): Generator<[id: string, slot: number]> {
     for (let slot = 1; slot <= this.#lastSlot; slot++) {
-      if (this.#offsets.get(slot) === 0) continue;
+      if (this.#slots.get(offset(slot)) === 0) continue;
       const [page, start, length] = this.#bytesOf(slot);
       yield [page.toString('utf8', start, start + length), slot];
     }
   }
 
+  #findScratch(length: number, hashed: number): number {
+    let slot = this.#buckets.get(this.#bucketOf(hashed));
+    while (slot !== 0 && !(this.#slots.get(hash(slot)) === hashed && this.#holdsScratch(slot, length))) {
+      slot = this.#slots.get(next(slot));
+    }
+    return slot;
+  }
+
   #bytesOf(slot: number): [page: Buffer, start: number, length: number] {
-    const offset = this.#offsets.get(slot);
-    const page = this.#pages[offset >>> PAGE_BITS] as Buffer;
-    return [page, (offset % PAGE_SIZE) + LENGTH_BYTES, page.readUInt16LE(offset % PAGE_SIZE)];
+    const at = this.#slots.get(offset(slot));
+    const page = this.#pages[at >>> PAGE_BITS] as Buffer;
+    return [page, (at % PAGE_SIZE) + LENGTH_BYTES, page.readUInt16LE(at % PAGE_SIZE)];
   }
 
   #holdsScratch(slot: number, wanted: number): boolean {
@@ -102,9 +115,8 @@ export class IdTable {
   }
 
   #link(slot: number): void {
-    const [page, start, length] = this.#bytesOf(slot);
-    const bucket = this.#bucketOf(page, start, length);
-    this.#next.set(slot, this.#buckets.get(bucket));
+    const bucket = this.#bucketOf(this.#slots.get(hash(slot)));
+    this.#slots.set(next(slot), this.#buckets.get(bucket));
     this.#buckets.set(bucket, slot);
   }
 
@@ -114,21 +126,25 @@ export class IdTable {
     this.#buckets.set(bucket, 0);
     this.#bucketCount++;
     while (slot !== 0) {
-      const following = this.#next.get(slot);
+      const following = this.#slots.get(next(slot));
       this.#link(slot);
       slot = following;
     }
   }
 
-  #bucketOf(bytes: Buffer, start: number, length: number): number {
-    // FNV-1a from a random start, since users may choose their ids, with a final mix for the low bits.
-    let hash = SEED;
-    for (let i = start; i < start + length; i++) hash = Math.imul(hash ^ (bytes[i] as number), 0x01000193);
-    hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  #bucketOf(hashed: number): number {
     const half = highestBit(this.#bucketCount);
-    const bucket = (hash ^ (hash >>> 13)) & (2 * half - 1);
+    const bucket = hashed & (2 * half - 1);
     return bucket < this.#bucketCount ? bucket : bucket - half;
   }
+}
+
+/** FNV-1a from a random start, since users may choose their ids, with a final mix for the low bits. */
+function hashScratch(length: number): number {
+  let hashed = SEED;
+  for (let i = 0; i < length; i++) hashed = Math.imul(hashed ^ (scratch[i] as number), 0x01000193);
+  hashed = Math.imul(hashed ^ (hashed >>> 16), 0x85ebca6b);
+  return hashed ^ (hashed >>> 13);
 }
 
 const highestBit = (count: number): number => 1 << (31 - Math.clz32(count));

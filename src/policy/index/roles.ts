@@ -1,26 +1,27 @@
 import type { Rows } from '../rows.ts';
 import type { Stores } from './store.ts';
 
+const NO_ROLES: readonly Role[] = [];
+
 export class Role {
   readonly name: string;
   /** A small number for the users' columns; never 0. */
   readonly id: number;
   /** Undefined for a role that other rows name but `roles` does not list. It grants nothing. */
   row: Rows['roles'] | undefined;
+  /** A copy of the row's, which a decision would otherwise have to fetch from memory. */
+  superAdmin = false;
   readonly inherits = new Set<Role>();
   readonly permissions = new Set<string>();
   /** The subset of `permissions` with a `*` in the name. */
   patterns: Set<string> | undefined;
-  family: readonly Role[] = [];
-  familyVersion = -1;
+  /** All that it inherits, as of `ancestorsVersion`. */
+  ancestors = NO_ROLES;
+  ancestorsVersion = -1;
 
   constructor(name: string, id: number) {
     this.name = name;
     this.id = id;
-  }
-
-  get superAdmin(): boolean {
-    return this.row?.[1] === true;
   }
 }
 
@@ -58,15 +59,21 @@ export class Roles {
     return role;
   }
 
-  /** The role and all that it inherits. A cycle does no harm. */
-  familyOf(role: Role): readonly Role[] {
-    if (role.familyVersion !== this.#version) {
-      const family = new Set(role.row ? [role] : []);
+  /** Adds the role, if `roles` lists it, and all that it inherits. A cycle does no harm. */
+  addFamily(role: Role, held: Set<Role>): void {
+    if (role.row === undefined) return;
+    if (role.ancestorsVersion !== this.#version) {
+      const family = new Set([role]);
       for (const member of family) for (const parent of member.inherits) if (parent.row) family.add(parent);
-      role.family = [...family];
-      role.familyVersion = this.#version;
+      role.ancestors = family.size > 1 ? [...family].slice(1) : NO_ROLES;
+      role.ancestorsVersion = this.#version;
     }
-    return role.family;
+    held.add(role);
+    for (const ancestor of role.ancestors) held.add(ancestor);
+  }
+
+  #list(name: string, row: Role['row']): void {
+    Object.assign(this.#reshape(name), { row, superAdmin: row?.[1] === true });
   }
 
   #reshape(name: string): Role {
@@ -80,12 +87,8 @@ export class Roles {
 
   readonly stores: Stores<'roles' | 'role_inherits' | 'role_permissions' | 'default_roles'> = {
     roles: {
-      put: (row) => {
-        this.#reshape(row[0]).row = row;
-      },
-      delete: ([name = '']) => {
-        this.#reshape(name).row = undefined;
-      },
+      put: (row) => this.#list(row[0], row),
+      delete: ([name = '']) => this.#list(name, undefined),
       rows: () => this.#byId.flatMap((role) => (role.row ? [role.row] : [])),
     },
     role_inherits: {

@@ -1,0 +1,53 @@
+import { ServerInterceptingCall, type ServerInterceptingCallInterface, status } from '@grpc/grpc-js';
+import { renewStreamTable } from './stream-table.ts';
+
+/** Takes and gives an encoded message. It must neither throw nor reject. */
+export type Answer = (message: Buffer) => Buffer | Promise<Buffer>;
+
+const OK = { code: status.OK, details: 'OK' };
+const NO_MESSAGE = { code: status.UNIMPLEMENTED, details: 'the call has no message' };
+
+/**
+ * A unary call that is answered where an interceptor stands. grpc-js would first wait for the end of the request and
+ * build a writable stream for its handler, which is about a tenth of all that it spends on a call.
+ */
+export class DirectCall extends ServerInterceptingCall {
+  readonly #call: ServerInterceptingCallInterface;
+  readonly #answer: Answer;
+  #received = false;
+
+  constructor(call: ServerInterceptingCallInterface, answer: Answer) {
+    super(call);
+    this.#call = call;
+    this.#answer = answer;
+  }
+
+  override start(): void {
+    renewStreamTable(this.#call);
+    this.#call.start(this);
+  }
+
+  onReceiveMetadata(): void {
+    this.#call.startRead();
+  }
+
+  onReceiveMessage(message: Buffer): void {
+    if (this.#received) return;
+    this.#received = true;
+    const answer = this.#answer(message);
+    if (answer instanceof Promise) answer.then((late) => this.#send(late));
+    else this.#send(answer);
+    // The stream closes only once its end has been read.
+    this.#call.startRead();
+  }
+
+  onReceiveHalfClose(): void {
+    if (!this.#received) this.#call.sendStatus(NO_MESSAGE);
+  }
+
+  onCancel(): void {}
+
+  #send(answer: Buffer): void {
+    this.#call.sendMessage(answer, () => this.#call.sendStatus(OK));
+  }
+}
