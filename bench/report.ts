@@ -12,6 +12,7 @@ const sources = (target: (source: string) => Target): Target[] => ['file', 'data
 // biome-ignore format: one target a line
 const TARGETS: Target[] = [
   ...sources((from) => [`CPU per check, from the ${from} : the floor`, 'µs', `servers cpu middle ${from}`, 'servers cpu middle floor', '≤', 1.25]),
+  ['CPU per check through Envoy : the floor', 'µs', 'latency cpu doorward', 'latency cpu floor', '≤', 1.25],
   ['CPU per check, OPA : known tokens', 'µs', 'servers cpu middle opa', 'servers cpu middle database', '≥', 4],
   ['CPU per check, OPA : each token new', 'µs', 'servers cpu middle opa', 'servers cpu middle new tokens', '≥', 2],
   ['p99 through Envoy : OPA', 'ms', 'latency p99 doorward', 'latency p99 opa', '≤', 0.5],
@@ -84,6 +85,7 @@ function bySize(figures: Figures): string {
 function others(figures: Figures): string {
   const labels = {
     'servers cpu middle tuned floor': 'CPU per check, the tuned floor (µs)',
+    'latency cpu opa': 'CPU per check through Envoy, OPA (µs)',
     'latency p50 floor': 'p50 through Envoy, the floor (ms)',
     'latency p50 doorward': 'p50 through Envoy, Doorward (ms)',
     'latency p50 opa': 'p50 through Envoy, OPA (ms)',

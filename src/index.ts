@@ -13,26 +13,3 @@ export type {
   VerifierOptions,
 } from './library/types.ts';
 export { createVerifier } from './library/verifier.ts';
-
-// The engine's own parts, which the benchmark drives. The tag leaves them out of the package's types.
-
-/** @internal */
-export { type Caller, roleNames } from './decision/caller.ts';
-/** @internal */
-export { type DecisionContext, decide } from './decision/decide.ts';
-/** @internal */
-export { decidePermission } from './decision/decide-permission.ts';
-/** @internal */
-export type { Decision, Step } from './decision/decision.ts';
-/** @internal */
-export { type Lookups, unavailableLookups } from './decision/lookups.ts';
-/** @internal */
-export { REASONS } from './decision/reasons.ts';
-/** @internal */
-export type { AccessRequest } from './decision/request.ts';
-/** @internal */
-export { DEFAULT_DECISION_SETTINGS, type DecisionSettings } from './decision/settings.ts';
-/** @internal */
-export type { Authenticate, Token, TokenFailure } from './decision/token.ts';
-/** @internal */
-export { Policy } from './policy/policy.ts';

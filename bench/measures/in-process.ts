@@ -2,6 +2,8 @@ import { pathToFileURL } from 'node:url';
 import { repoPath } from '../../dev/services/paths.ts';
 import type { DecisionContext } from '../../src/decision/decide.ts';
 import type { Decision } from '../../src/decision/decision.ts';
+import { unavailableLookups } from '../../src/decision/lookups.ts';
+import { DEFAULT_DECISION_SETTINGS } from '../../src/decision/settings.ts';
 import type { Token } from '../../src/decision/token.ts';
 import type { Policy } from '../../src/policy/policy.ts';
 import type { Change } from '../../src/policy/rows.ts';
@@ -12,7 +14,10 @@ import type { Size, Workload, WorkRequest } from '../workload.ts';
 
 // The build, not the source: the TypeScript loader adds work to every closure.
 const built = <Module>(path: string): Promise<Module> => import(pathToFileURL(repoPath('dist', path)).href);
-const engine = await built<typeof import('../../src/index.ts')>('index.js');
+const engine = {
+  ...(await built<typeof import('../../src/policy/policy.ts')>('policy/policy.js')),
+  ...(await built<typeof import('../../src/decision/decide.ts')>('decision/decide.js')),
+};
 
 const ROUNDS = 7;
 const CASBIN_REQUESTS = 50;
@@ -49,9 +54,9 @@ function deciderOf(policy: Policy): (request: WorkRequest) => boolean {
   let token: Token;
   const context: DecisionContext = {
     policy: () => policy,
-    settings: engine.DEFAULT_DECISION_SETTINGS,
+    settings: DEFAULT_DECISION_SETTINGS,
     authenticate: () => token,
-    lookups: engine.unavailableLookups('none'),
+    lookups: unavailableLookups('none'),
     now: Date.now,
   };
   const header = (name: string): string | undefined => (name === 'authorization' ? 'Bearer token' : undefined);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Contender } from '../contenders/contender.ts';
 import { startDoorward } from '../contenders/doorward.ts';
 import { startFloor } from '../contenders/floor.ts';
 import { OPA, startOpa } from '../contenders/opa.ts';
@@ -6,11 +7,12 @@ import { type Note, quantile } from '../figures.ts';
 import { drive, encodeCheck } from '../load/checks.ts';
 import { type Gateway, startGateway } from '../load/envoy.ts';
 import { callsOf, fileFlags, opaDataOf } from '../rig.ts';
+import { cpuMicroseconds } from '../usage.ts';
 
-const ROUNDS = 5;
+const ROUNDS = 7;
 const ROUND_MS = 6000;
 
-/** Latency through Envoy, and how Envoy shares the load between two sidecars. */
+/** Latency and CPU through Envoy, and how Envoy shares the load between two sidecars. */
 export async function measureLatency(note: Note): Promise<void> {
   const calls = await callsOf('middle');
   const allAllowed = calls.map((call) => ({ ...call, allowed: true }));
@@ -27,7 +29,14 @@ export async function measureLatency(note: Note): Promise<void> {
   }
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, gateway] of gateways) {
-      const latencies = await gateway.latencies(() => sleep(ROUND_MS));
+      const { pid } = servers[name as keyof typeof servers] as Contender;
+      let used = 0;
+      const latencies = await gateway.latencies(async () => {
+        const before = cpuMicroseconds(pid);
+        await sleep(ROUND_MS);
+        used = cpuMicroseconds(pid) - before;
+      });
+      note(`cpu ${name}`, used / latencies.length);
       note(`p50 ${name}`, quantile(latencies, 0.5));
       note(`p99 ${name}`, quantile(latencies, 0.99));
     }

@@ -10,7 +10,8 @@ import { cpuMicroseconds, residentMegabytes } from '../usage.ts';
 import { CALLERS, type Size } from '../workload.ts';
 
 const STARTS = 3;
-const CHECKS = 3 * CALLERS;
+const CHECKS = CALLERS;
+const WARM_UP_CHECKS = 4 * CALLERS;
 const IDLE_MS = 10_000;
 
 type Starters = Record<string, () => Promise<Contender>>;
@@ -44,11 +45,11 @@ export async function measureServers(note: Note, sizes: readonly Size[]): Promis
       }
     }
 
-    // Round 0 warms up.
-    for (let round = 0; round <= (size === 'middle' ? 7 : 3); round++) {
+    // Round 0 warms up. The others are many and short, because a shared machine's speed drifts within seconds.
+    for (let round = 0; round <= (size === 'middle' ? 25 : 11); round++) {
       for (const [name, { pid, address }] of running) {
         const before = cpuMicroseconds(pid);
-        await drive(address, name.endsWith('floor') ? allAllowed : checks, CHECKS);
+        await drive(address, name.endsWith('floor') ? allAllowed : checks, round === 0 ? WARM_UP_CHECKS : CHECKS);
         if (round === 0) continue;
         note(`cpu ${size} ${name}`, (cpuMicroseconds(pid) - before) / CHECKS);
         note(`memory ${size} ${name}`, residentMegabytes(pid));

@@ -11,6 +11,7 @@ import { type JwtRules, jwtHeader, verifyJwt } from './verify-jwt.ts';
 
 const MAX_TOKEN_LENGTH = 32_768;
 const REFUSALS_CACHED = 1000;
+const RENEW_PENDING_EVERY = 128;
 const SWEEP_INTERVAL_MS = 60_000;
 
 export interface Identity {
@@ -32,7 +33,8 @@ export async function createIdentity(options: IdentityOptions, log: Logger, regi
   const tokens = new TokenCache(options.cacheSize);
   // Apart from the others, so that made-up tokens cannot push out good ones.
   const refusals = new TokenCache(REFUSALS_CACHED);
-  const pending = new Map<string, Promise<Token | TokenFailure>>();
+  let pending = new Map<string, Promise<Token | TokenFailure>>();
+  let verifications = 0;
   const metrics = identityMetrics(registry, () => tokens.size);
   const keySet = await startKeySet(options, log, metrics);
   const introspection =
@@ -52,6 +54,8 @@ export async function createIdentity(options: IdentityOptions, log: Logger, regi
         metrics.verifications.inc({ kind, result: 'reason' in result ? result.reason : 'valid' });
         return result;
       });
+    // A busy Map drags all that passes through it into the old generation, unless it is copied now and then.
+    if (++verifications % RENEW_PENDING_EVERY === 0) pending = new Map(pending);
     pending.set(bearer, shared);
     return shared;
   }
