@@ -44,13 +44,15 @@ export async function measureLatency(note: Note): Promise<void> {
   await Promise.all([...gateways.values(), ...Object.values(servers)].map((part) => part.stop()));
 
   const pair = [await startDoorward(fileFlags('middle')), await startDoorward(fileFlags('middle'))];
+  for (const { address } of pair) await drive(address, calls.map(encodeCheck), 2 * calls.length);
+  const answered = (): Promise<number[]> => Promise.all(pair.map((each) => each.metric('doorward_decisions_total')));
+  const warmUp = await answered();
   const balancer = await startGateway(
     pair.map(({ address }) => address),
     calls,
     'two-sidecars.yaml',
   );
   await balancer.latencies(() => sleep(ROUND_MS));
-  for (const [i, sidecar] of pair.entries())
-    note(`answered by ${i + 1}`, await sidecar.metric('doorward_decisions_total'));
+  for (const [i, count] of (await answered()).entries()) note(`answered by ${i + 1}`, count - (warmUp[i] ?? 0));
   await Promise.all([balancer, ...pair].map((part) => part.stop()));
 }

@@ -13,7 +13,7 @@ const givenToNode = (flag: string): boolean =>
  */
 export function keepHeapSmall(): void {
   // By default the heap may reach four times what is live, so the garbage of a start or a reload would stay resident.
-  if (!givenToNode('--heap-growing-percent')) setFlagsFromString('--heap-growing-percent=20');
+  if (!givenToNode('--heap-growing-percent')) setFlagsFromString('--heap-growing-percent=50');
   if (!givenToNode('-semi-space-')) limitYoungGeneration();
 }
 

@@ -35,8 +35,6 @@ export function summarize(response) {
   };
 }
 
-export type Checked = ReturnType<typeof summarize>;
-
 /** Asks a sidecar as Envoy does. `address` is `HOST:PORT` or `unix:PATH`. */
 export function checkClient(address: string, credentials = grpc.credentials.createInsecure()) {
   const client = new grpc.Client(address, credentials, {
