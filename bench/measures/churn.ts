@@ -11,7 +11,7 @@ import { type Gateway, startGateway } from '../load/envoy.ts';
 import { callsOf, feedOf, fileFlags, policyFileOf } from '../rig.ts';
 import type { Size } from '../workload.ts';
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 const ROUND_MS = 6000;
 const CHANGES_A_SECOND = 200;
 
@@ -51,6 +51,8 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
   const time = async (name: string, gateway: Gateway, during: () => Promise<unknown>): Promise<void> =>
     note(`p99 ${name}`, quantile(await gateway.latencies(during), 0.99));
 
+  // Kafka's JVM takes some thousands of records to warm up.
+  for (let round = 0; round < 3; round++) await write(db);
   for (let round = 0; round < ROUNDS; round++) {
     await time('quiet', toFollower, () => sleep(ROUND_MS));
     await time('changes', toFollower, () => write(db));

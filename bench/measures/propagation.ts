@@ -13,7 +13,8 @@ import { feedOf, issuer, kafka } from '../rig.ts';
 const SIDECARS = 5;
 const ROUNDS = 5;
 const COMMITS = 200;
-const PAUSE_MS = 10;
+/** Keeps commits under the relay's `--max-batch-rate`, above which they are gathered on purpose. */
+const PAUSE_MS = 20;
 
 /** Makes one commit, and gives the milliseconds from sending it until the last of the five had it. */
 type Hop = () => Promise<number>;

@@ -94,6 +94,17 @@ export const duration: Kind<number> = {
   },
 };
 
+export function between(kind: Kind<number>, least: number, most: number, range: string): Kind<number> {
+  return {
+    ...kind,
+    parse(text) {
+      const value = kind.parse(text);
+      if (value < least || value > most) throw new Error(`must be from ${range}`);
+      return value;
+    },
+  };
+}
+
 export const address: Kind<Address> = {
   placeholder: 'ADDRESS',
   parse(value) {

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { TooLargeError, type TopicConnection } from '../feed/kafka.ts';
 import { recordMaker } from '../feed/parts.ts';
@@ -5,6 +6,7 @@ import { type FeedRecord, sealRecord } from '../feed/record.ts';
 import { readSignedHead, type SignedHead } from '../feed/visit.ts';
 import type { Connection } from '../postgres/connect.ts';
 import { OUTBOX_CHANNEL, PrunedError, readOutbox } from '../postgres/outbox.ts';
+import type { BatchPace } from './batch-pace.ts';
 import type { RelayMetrics } from './metrics.ts';
 import { resumeAfter } from './resume.ts';
 
@@ -17,16 +19,18 @@ const BATCH_BYTES = 256 * 1024;
 export class Publisher {
   readonly #db: Connection;
   readonly #topic: TopicConnection;
+  readonly #pace: BatchPace;
   readonly #metrics: RelayMetrics;
   readonly #log: Logger;
   #published = 0;
   #notified = 0;
   #wake = (): void => {};
 
-  constructor(db: Connection, topic: TopicConnection, metrics: RelayMetrics, log: Logger) {
+  constructor(db: Connection, topic: TopicConnection, pace: BatchPace, metrics: RelayMetrics, log: Logger) {
     this.#log = log;
     this.#db = db;
     this.#topic = topic;
+    this.#pace = pace;
     this.#metrics = metrics;
   }
 
@@ -54,6 +58,11 @@ export class Publisher {
         elapsed = performance.now() - readAt
       ) {
         const upTo = this.#notified;
+        const waitMs = upTo > this.#published ? this.#pace.take(performance.now()) : 0;
+        if (waitMs > 0) {
+          await delay(Math.ceil(Math.min(waitMs, HEARTBEAT_MS - elapsed)));
+          continue;
+        }
         this.#notified = 0;
         if (upTo > this.#published) await this.#publishUpTo(upTo, head.key, head.time + Math.floor(elapsed));
         else await this.#sleep(HEARTBEAT_MS - elapsed);

@@ -6,6 +6,7 @@ import { POSTGRES_DEADLINE_MS } from '../feed/visit.ts';
 import { type Connection, connect } from '../postgres/connect.ts';
 import { pruneOutbox } from '../postgres/outbox.ts';
 import { checkSchema } from '../postgres/schema.ts';
+import { BatchPace } from './batch-pace.ts';
 import { type RelayMetrics, relayMetrics } from './metrics.ts';
 import { Publisher } from './publisher.ts';
 
@@ -13,6 +14,7 @@ export interface RelayOptions {
   databaseUrl: string;
   kafka: KafkaOptions;
   retentionMs: number;
+  maxBatchRate: number;
 }
 
 const STANDBY_POLL_MS = 1000;
@@ -58,7 +60,7 @@ export class Relay {
   }
 
   async #session(signal: AbortSignal): Promise<void> {
-    const { databaseUrl, kafka } = this.#options;
+    const { databaseUrl, kafka, maxBatchRate } = this.#options;
     const topic = new TopicConnection(kafka);
     let db: Connection | undefined;
     const close = (): void => {
@@ -78,7 +80,7 @@ export class Relay {
         await pause(STANDBY_POLL_MS, signal);
       }
       this.notReady = 'taking over';
-      await new Publisher(db, topic, this.#metrics, this.#log).run((revision) => {
+      await new Publisher(db, topic, new BatchPace(maxBatchRate), this.#metrics, this.#log).run((revision) => {
         this.#becomeReady('publishing');
         this.#metrics.active.set(1);
         this.#metrics.revision.set(revision);

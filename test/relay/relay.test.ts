@@ -30,6 +30,14 @@ test('creates the topic, and publishes signed changes and then a heartbeat for t
   expect(await running.stop()).toBe(0);
 });
 
+test('commits that come faster than --max-batch-rate all arrive, once and in order', async () => {
+  const { db, relay, records } = await newPipeline();
+  await relay(['--max-batch-rate', '2']);
+  const expected = Array.from({ length: 30 }, (_, i) => i + 1);
+  for (const n of expected) await db.commit(addUser(`u${n}`));
+  await eventually(async () => expect(revisions(await records())).toEqual(expected));
+});
+
 test('refuses a topic with several partitions', async () => {
   const { kafka, relayCall } = await newPipeline();
   const topics = [{ topic: kafka.topic, numPartitions: 3 }];
@@ -40,6 +48,7 @@ test('refuses a topic with several partitions', async () => {
 
 test.each([
   [[], '--kafka-brokers'],
+  [['--kafka-brokers', '127.0.0.1:1', '--max-batch-rate', '0'], 'from 1 to 1000'],
   [['--kafka-brokers', 'kafka://127.0.0.1:1'], 'no scheme'],
   [['--kafka-brokers', '127.0.0.1:1', '--kafka-topic', 'a b'], '--kafka-topic'],
   [['--kafka-brokers', '127.0.0.1:1', '--kafka-sasl-username', 'a'], 'go together'],

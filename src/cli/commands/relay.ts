@@ -1,7 +1,7 @@
 import { Registry } from 'prom-client';
 import { startOpsServer } from '../../http/ops-server.ts';
 import { defineCommand } from '../command.ts';
-import { address, duration, withDefault } from '../setting.ts';
+import { address, between, count, duration, withDefault } from '../setting.ts';
 import { databaseSettings } from '../settings/database.ts';
 import { kafkaOptions, kafkaSettings } from '../settings/kafka.ts';
 import { createLog, logSettings } from '../settings/log.ts';
@@ -18,6 +18,11 @@ export default defineCommand({
       '7d',
       'How long the outbox keeps a revision. A sidecar further behind reloads.',
     ),
+    maxBatchRate: withDefault(
+      between(count, 1, 1000, '1 to 1000'),
+      '50',
+      'The most batches a second; commits that come faster share one. Lower it for a large fleet.',
+    ),
     opsListen: withDefault(address, '127.0.0.1:9195', 'Where to serve /healthz, /readyz and /metrics.'),
     ...logSettings,
   },
@@ -26,6 +31,7 @@ export default defineCommand({
       databaseUrl: values.databaseUrl,
       kafka: kafkaOptions(values),
       retentionMs: values.outboxRetention,
+      maxBatchRate: values.maxBatchRate,
     };
     const log = createLog(values);
     const registry = new Registry();

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { type Lookups, unavailableLookups } from '../../decision/lookups.ts';
 import { MAX_COUNT_AGE_MS } from '../../redis/holds.ts';
-import { count, duration, type Kind, optional, secret, type Values, withDefault } from '../setting.ts';
+import { between, count, duration, type Kind, optional, secret, type Values, withDefault } from '../setting.ts';
 
 const databaseUrl: Kind<string> = {
   ...secret('URL'),
@@ -12,17 +12,6 @@ const databaseUrl: Kind<string> = {
     return value;
   },
 };
-
-function between(kind: Kind<number>, least: number, most: number, range: string): Kind<number> {
-  return {
-    ...kind,
-    parse(text) {
-      const value = kind.parse(text);
-      if (value < least || value > most) throw new Error(`must be from ${range}`);
-      return value;
-    },
-  };
-}
 
 export const lookupSettings = {
   appDatabaseUrl: optional(
