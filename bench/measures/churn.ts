@@ -11,7 +11,7 @@ import { type Gateway, startGateway } from '../load/envoy.ts';
 import { callsOf, feedOf, fileFlags, policyFileOf } from '../rig.ts';
 import type { Size } from '../workload.ts';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const ROUND_MS = 6000;
 const CHANGES_A_SECOND = 200;
 
