@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { repoPath } from '../dev/services/paths.ts';
 
-export const RESULTS_DIR = repoPath('.cache', 'bench');
+const RESULTS_DIR = repoPath('.cache', 'bench');
 const FILE = `${RESULTS_DIR}/figures.json`;
 
 /** Each figure's value in each round. Names start with the measure that took them. */

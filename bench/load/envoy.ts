@@ -7,7 +7,7 @@ import { outputOf, startProcess } from '../../dev/services/process.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import type { Call } from '../traffic.ts';
 
-export const RATE = 1000;
+const RATE = 1000;
 const MAX_SECONDS = 180;
 
 function findVegeta(): Promise<string> {

@@ -30,7 +30,8 @@ spec:
           # Keeps the pod out of its Service until the keys and the whole policy are loaded.
           readinessProbe: { httpGet: { path: /readyz, port: 9192 }, periodSeconds: 2, timeoutSeconds: 5 }
           resources:
-            requests: { cpu: 100m, memory: 128Mi }
+            # By docs/performance.md: 300 checks a second and 100,000 users. The limit allows a reload of a million.
+            requests: { cpu: 100m, memory: 160Mi }
             # No CPU limit: a throttled sidecar delays every request.
             limits: { memory: 1Gi }
           volumeMounts: [{ name: doorward-state, mountPath: /var/lib/doorward }]
