@@ -10,7 +10,7 @@ const PANELS: Record<string, string[]> = {
   'Memory, 1,000,000 users (MB)': ['floor', 'database', 'opa'].map((name) => `servers memory large ${name}`),
 };
 
-const [WIDTH, HEIGHT, LABEL, BAR] = [400, 120, 140, 200];
+const [WIDTH, HEIGHT, LABEL, BAR] = [420, 120, 160, 200];
 
 export function chart(figures: Figures): string {
   const panels = Object.entries(PANELS).map(([title, names], i) => {
