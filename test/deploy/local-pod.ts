@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { findEnvoy } from '../../dev/services/envoy.ts';
@@ -52,7 +52,9 @@ export async function createLocalPod(hosts: Record<string, string> = {}): Promis
     start(command, env, image) {
       for (const [file, text] of files) {
         mkdirSync(dirname(file), { recursive: true });
-        writeFileSync(file, localize(text));
+        // Replaced whole, because a container that has just started may be reading it.
+        writeFileSync(`${file}.new`, localize(text));
+        renameSync(`${file}.new`, file);
       }
       const [program, ...args] = command.map((word) => localize(word, image?.app));
       const variables = Object.entries(env).map(([name, value]) => [name, localize(String(value), image?.app)]);
