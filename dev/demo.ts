@@ -26,14 +26,14 @@ export function printStep(comment: string, command: string): void {
 
 /** Runs a demo until Ctrl-C. Its services end with this process (services/watchdog.ts). */
 export async function runDemo(start: () => Promise<void>): Promise<never> {
+  // Heard from the outset: an unhandled signal could end this process between starting a service and its watchdog.
+  const stopped = stopSignal().then(() => process.exit(0));
   try {
     await start();
   } catch (error) {
     console.error((error as Error).message);
     process.exit(1);
   }
-  const stopped = stopSignal();
   console.log('\nReady. Try these in another terminal; Ctrl-C stops everything.\n');
-  await stopped;
-  process.exit(0);
+  return stopped;
 }

@@ -52,6 +52,8 @@ async function interrupt(demo: Demo): Promise<number | null> {
   demo.signal('SIGINT');
   await eventually(async () => expect((await processes()).filter(({ pid }) => family.has(pid))).toEqual([]));
   await eventually(() => expect(readdirSync(demo.tmp).filter((name) => name.startsWith('doorward-'))).toEqual([]));
+  // One that was started after the list above was made is known by its environment.
+  await eventually(async () => expect((await outputOf('ps', ['axeww'])).includes(`TMPDIR=${demo.tmp}`)).toBe(false));
   return demo.exited;
 }
 
@@ -86,5 +88,5 @@ test('npm run stack prints commands that show SQL changing the answers', { timeo
 });
 
 test('Ctrl-C while the stack is still starting leaves nothing behind', { timeout: 300_000 }, async () => {
-  await interrupt(await startDemo('dev/stack.ts', {}, 'Starting the relay'));
+  expect(await interrupt(await startDemo('dev/stack.ts', {}, 'Starting the relay'))).toBe(0);
 });
