@@ -21,7 +21,8 @@ export function matchRoute(route: Route, method: string, path: Path, matching: M
     return matchRun(segments.slice(0, -1), path.segments, 0, generous);
   }
   if (!generous && segments.at(-1)?.kind !== 'any' && route.trailingSlash !== path.trailingSlash) return undefined;
-  return matchRuns(splitAtAny(segments), path.segments, generous);
+  if (segments.some(({ kind }) => kind === 'any')) return matchRuns(splitAtAny(segments), path.segments, generous);
+  return segments.length === path.segments.length ? matchRun(segments, path.segments, 0, generous) : undefined;
 }
 
 function splitAtAny(segments: readonly Segment[]): Segment[][] {
@@ -50,16 +51,22 @@ function matchRuns(runs: Segment[][], texts: readonly string[], generous: boolea
   return variables;
 }
 
-function matchRun(run: Segment[], texts: readonly string[], start: number, generous: boolean): Variables | undefined {
+function matchRun(
+  run: readonly Segment[],
+  texts: readonly string[],
+  start: number,
+  generous: boolean,
+): Variables | undefined {
   const variables: Variables = [];
-  for (const [i, segment] of run.entries()) {
-    const text = texts[start + i] ?? '';
+  let at = start;
+  for (const segment of run) {
+    const text = texts[at++] ?? '';
     if (segment.kind === 'literal') {
       if (generous ? foldCase(segment.text) !== foldCase(text) : segment.text !== text) return undefined;
     } else if (segment.kind === 'pattern') {
       const values = matchPattern(segment, text, generous);
       if (values === undefined) return undefined;
-      for (const [n, name] of segment.variables.entries()) variables.push([name, values[n] ?? '']);
+      segment.variables.forEach((name, n) => void variables.push([name, values[n] ?? '']));
     }
   }
   return variables;

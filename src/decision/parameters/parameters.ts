@@ -21,6 +21,7 @@ export interface Reading {
   readonly allowPartialBody?: boolean | undefined;
 }
 
+const SOURCES = ['path', 'query', 'body', 'header', 'token'];
 const BODILESS_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
 const asCopy = (occurrence: Occurrence): Occurrence => ({ ...occurrence, exact: false });
@@ -61,9 +62,10 @@ export class Parameters {
         ? { values: [subject], list: false }
         : { reason: 'missing_parameter', detail: 'the token has no subject' };
     }
-    const parts = /^(path|query|body|header|token)\.(.+)$/s.exec(param);
-    const source = parts?.[1];
-    const name = parts?.[2] ?? param;
+    const source = SOURCES.find(
+      (word) => param.startsWith(word) && param[word.length] === '.' && !!param[word.length + 1],
+    );
+    const name = source ? param.slice(source.length + 1) : param;
     try {
       const found = this.#find(source, name, reading, variables);
       if (found.length > 0) return agreedValue(param, found, reading.as);

@@ -7,6 +7,8 @@ export const scratch = Buffer.alloc(MAX_ID_BYTES + 4);
 const UUID_MARK = 0xff;
 const UUID_BYTES = 17;
 const DASH = 45;
+/** Up to this length, a loop is quicker than Buffer's call into C++. */
+const SHORT = 64;
 
 const DIGITS = new Int16Array(128).fill(-256);
 for (const [value, digit] of [...'0123456789abcdef'].entries()) DIGITS[digit.charCodeAt(0)] = value;
@@ -14,9 +16,19 @@ for (const [value, digit] of [...'0123456789abcdef'].entries()) DIGITS[digit.cha
 /** Writes the id to `scratch` and returns its length, or -1 if no table can hold it. */
 export function encodeId(id: string): number {
   if (id.length === 36 && packUuid(id)) return UUID_BYTES;
+  if (id.length <= SHORT && copyAscii(id)) return id.length;
   const length = scratch.write(id);
   // A lone surrogate is written as U+FFFD, and must not pass for it.
   return length > MAX_ID_BYTES || (length !== id.length && /\p{Cs}/u.test(id)) ? -1 : length;
+}
+
+function copyAscii(id: string): boolean {
+  for (let at = 0; at < id.length; at++) {
+    const code = id.charCodeAt(at);
+    if (code > 127) return false;
+    scratch[at] = code;
+  }
+  return true;
 }
 
 /** Most providers' subjects are UUIDs in lower case. Packed, a million of them take 19 MB less. */
