@@ -1,5 +1,5 @@
 import { chmod } from 'node:fs/promises';
-import { type RequestListener, STATUS_CODES } from 'node:http';
+import { IncomingMessage, type RequestListener, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { type Certificate, createWebServer } from './certificate.ts';
@@ -46,8 +46,10 @@ export async function startDoorServer(
   address: Address,
   settings: DoorServerSettings,
   certificate: Certificate | undefined,
+  Message = IncomingMessage,
 ): Promise<Listener> {
   const options = {
+    IncomingMessage: Message,
     maxHeaderSize: MAX_HEADER_BYTES,
     headersTimeout: ARRIVAL_MS,
     requestTimeout: ARRIVAL_MS,

@@ -29,15 +29,22 @@ export class ClaimReader {
   }
 
   names(claims: readonly string[]): string[] {
-    return claims.flatMap((claim) => namesIn(this.#value(claim), claim));
+    return this.#namesIn(claims, true);
   }
 
   /** As `names`, but an object's keys do not count. */
   lists(claims: readonly string[]): string[] {
-    return claims.flatMap((claim) => {
+    return this.#namesIn(claims, false);
+  }
+
+  #namesIn(claims: readonly string[], keysCount: boolean): string[] {
+    // A loop, since `flatMap` leaves compiled code for each element.
+    const names: string[] = [];
+    for (const claim of claims) {
       const value = this.#value(claim);
-      return isObject(value) ? [] : namesIn(value, claim);
-    });
+      if (keysCount || !isObject(value)) for (const name of namesIn(value, claim)) names.push(name);
+    }
+    return names;
   }
 
   /** With each number as its text, so that a long id keeps its digits. */

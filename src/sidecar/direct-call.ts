@@ -1,4 +1,5 @@
 import { type Metadata, ServerInterceptingCall, type ServerInterceptingCallInterface, status } from '@grpc/grpc-js';
+import { answerInBatch } from './batch.ts';
 import { renewStreamTable } from './stream-table.ts';
 import type { Carrier } from './tracing/tracer.ts';
 
@@ -41,9 +42,7 @@ export class DirectCall extends ServerInterceptingCall {
   onReceiveMessage(message: Buffer): void {
     if (this.#received) return;
     this.#received = true;
-    const answer = this.#answer(message, this);
-    if (answer instanceof Promise) answer.then((late) => this.#send(late));
-    else this.#send(answer);
+    answerInBatch({ decide: () => this.#answer(message, this), send: (answer) => this.#send(answer) });
     // The stream closes only once its end has been read.
     this.#call.startRead();
   }
@@ -55,6 +54,8 @@ export class DirectCall extends ServerInterceptingCall {
   onCancel(): void {}
 
   #send(answer: Buffer): void {
-    this.#call.sendMessage(answer, () => this.#call.sendStatus(OK));
+    // The stream keeps these in order, so the status need not wait until the message has left.
+    this.#call.sendMessage(answer, () => {});
+    this.#call.sendStatus(OK);
   }
 }

@@ -4,6 +4,7 @@ import { type DoorServerSettings, startDoorServer } from '../http/door-server.ts
 import type { Address, Listener } from '../http/listen.ts';
 import type { ApiParts } from './api/server.ts';
 import type { AuthzenSettings } from './authzen/door.ts';
+import { CheckMessage } from './forward/check-message.ts';
 import { type ForwardParts, forwardDoor } from './forward/door.ts';
 import type { StyleName } from './forward/styles.ts';
 
@@ -27,7 +28,7 @@ export async function startHttpDoors(
       parts.log.warn('a proxy that asks over plain HTTP passes a token in the query on to the backend');
     }
     const door = forwardDoor(forwardStyle, parts);
-    listeners.set('forwardListen', await startDoorServer(door, forwardListen, settings, certificate));
+    listeners.set('forwardListen', await startDoorServer(door, forwardListen, settings, certificate, CheckMessage));
   }
   if (authzenListen) {
     const door = (await import('./authzen/door.ts')).authzenDoor(settings, parts.checkpoint, parts.log);

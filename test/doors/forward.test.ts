@@ -55,6 +55,18 @@ describe('the original request', () => {
     expect((await send(envoy.url, '/things/7', { token: tokens.u1, headers })).reason).toBe('bad_request');
   });
 
+  test.each([
+    ['Content-Length: 6', 'kind=a'],
+    ['Transfer-Encoding: chunked', '6\r\nkind=a\r\n0\r\n\r\n'],
+  ])('has the body that %s and Expect announce, in any letter case', async (framing, body) => {
+    const { socket, statuses } = await open(envoy.port);
+    const head = ['POST /things HTTP/1.1', 'Host: a', `Authorization: Bearer ${tokens.u1}`, 'Expect: 100-continue'];
+    socket.write([...head, 'Content-Type: application/x-www-form-urlencoded', framing, '', ''].join('\r\n'));
+    await eventually(() => expect(statuses()).toEqual([100]));
+    socket.write(body);
+    await eventually(() => expect(statuses()).toEqual([100, 200]));
+  });
+
   test('is read as UTF-8', async () => {
     const headers = { ...original('GET', Buffer.from('/zoë').toString('latin1')), 'x-request-id': 'utf8' };
     await send(nginx.url, '/', { headers });

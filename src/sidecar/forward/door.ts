@@ -5,6 +5,7 @@ import { MAX_BODY_BYTES } from '../../decision/parameters/limits.ts';
 import type { Refusal } from '../../decision/reasons.ts';
 import { type HttpError, readBytes } from '../../http/read-body.ts';
 import type { Approvals } from '../approvals.ts';
+import { answerInBatch } from '../batch.ts';
 import type { Checkpoint, Door } from '../checkpoint.ts';
 import type { Denials } from '../denials.ts';
 import { ForwardedRequest } from './forwarded-request.ts';
@@ -35,9 +36,10 @@ export function forwardDoor(name: StyleName, parts: ForwardParts): RequestListen
   };
 
   function answer(request: ForwardedRequest, response: ServerResponse): void {
-    const reply = checkpoint.check(door, request, request.body?.length ?? 0);
-    if (reply instanceof Promise) reply.then((late) => send(late, response));
-    else send(reply, response);
+    answerInBatch({
+      decide: () => checkpoint.check(door, request, request.body?.length ?? 0),
+      send: (reply) => send(reply, response),
+    });
   }
 
   return (check, response) => {

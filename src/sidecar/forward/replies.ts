@@ -27,7 +27,8 @@ export function approvalReply(approval: Approval, { removalHeader }: Style): Rep
  */
 export function denialReply(denial: HttpDenial, { passesOn, bodyHeader }: Style, envelope: boolean): Reply {
   const body = Buffer.from(denial.body);
-  const headers = ['content-length', String(body.length), ...denial.headers.flat()];
+  const headers = ['content-length', String(body.length)];
+  for (const [name, value] of denial.headers) headers.push(name, value);
   const wrapped = envelope && !passesOn(denial.status);
   if (wrapped || bodyHeader !== undefined) headers.push('x-doorward-status', String(denial.status));
   if (bodyHeader !== undefined) headers.push(bodyHeader, asHeaderValue(body));
