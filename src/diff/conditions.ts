@@ -1,5 +1,6 @@
 import { type Condition, compileCondition } from '../conditions/condition.ts';
 import type { Policy } from '../policy/policy.ts';
+import { remembered } from './side.ts';
 
 export function conditionsOf({ roles, guards }: Policy): Condition[] {
   const checks = [...guards.all()].flatMap(({ checks: common, plans }) => [common, ...(plans?.values() ?? [])].flat());
@@ -9,9 +10,27 @@ export function conditionsOf({ roles, guards }: Policy): Condition[] {
   ];
 }
 
-/** Whether it could tell a role or a group from one that gives the same. */
-export const readsNames = ({ reads }: Condition): boolean =>
-  ['caller', 'caller.roles', 'caller.groups'].some((read) => reads.has(read));
+/** If a list is only ever asked `'x' in list`, its other names cannot matter. */
+export function relevantNames({ text, mentions }: Condition, list: string): (name: string) => boolean {
+  const rest = text.replaceAll(new RegExp(`['"] in ${list}\\b`, 'g'), '');
+  const field = list.slice(list.indexOf('.') + 1);
+  return (name) => rest.includes(field) || (mentions.get(list)?.has(name) ?? false);
+}
+
+/** Undefined if no name counts. */
+export type NameTest = ((name: string) => boolean) | undefined;
+
+/** The names by which some condition could tell a role or a group from one that gives the same. */
+export function namesRead(conditions: readonly Condition[]): NameTest {
+  if (conditions.some(({ reads }) => reads.has('caller'))) return () => true;
+  const tests = conditions.flatMap((condition) =>
+    ['caller.roles', 'caller.groups'].flatMap((list) =>
+      condition.reads.has(list) ? relevantNames(condition, list) : [],
+    ),
+  );
+  const known = new Map<string, boolean>();
+  return tests.length === 0 ? undefined : (name) => remembered(known, name, () => tests.some((test) => test(name)));
+}
 
 const PARAMETER = '(?:path|query|header|body|resource)\\.[\\w.]+';
 const OWN_ID = new RegExp(`${PARAMETER} [!=]= caller\\.id\\b(?!\\.)|caller\\.id [!=]= ${PARAMETER}`, 'g');

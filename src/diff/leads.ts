@@ -3,7 +3,7 @@ import type { Guard } from '../policy/index/guards.ts';
 import { parseRoute } from '../routes/route.ts';
 import { generously, type Shape, strictly } from './find-request.ts';
 import { type Binding, demandsOf } from './gates.ts';
-import { EVERYTHING, type Opening, openingsOf, shapesOf, superOpening } from './opening.ts';
+import { EVERYTHING, type Opening, shapesOf } from './opening.ts';
 import type { Lead } from './seeker.ts';
 import type { Entry, Power, Side } from './side.ts';
 import type { Holding, Standing } from './standing.ts';
@@ -11,7 +11,7 @@ import type { Holding, Standing } from './standing.ts';
 /** A lead, or an opening whose requests cannot be told. */
 export type MaybeLead = Lead | { readonly opening: Opening; readonly inside: undefined };
 
-function leadsOf(opening: Opening): MaybeLead[] {
+export function leadsOf(opening: Opening): MaybeLead[] {
   const shapes = opening.name ? [strictly(opening.route)] : shapesOf(strictly(opening.route), opening.binding);
   return shapes?.map((shape) => ({ opening, inside: [shape], outside: [] })) ?? [{ opening, inside: undefined }];
 }
@@ -27,47 +27,48 @@ export function publicLeads(from: Side, to: Side): MaybeLead[] {
     );
 }
 
-function* openingsThat(
-  standing: Standing,
-  entriesOf: (holding: Holding) => Iterable<Entry>,
-  wasSuper: (until: number) => boolean,
-): Generator<Opening> {
-  for (const holding of standing.holdings) {
-    const { power, workspace, until } = holding;
-    if (power.superAdmin && workspace === EVERYWHERE && !wasSuper(until)) yield superOpening(until);
-    for (const entry of entriesOf(holding)) yield* openingsOf(standing.side, holding, entry);
-  }
+/** The roles that the caller has in `from` in the same place, and for at least as long. */
+function earlierPowers(from: Standing, to: Standing, { workspace, until }: Holding): Power[] {
+  const moved = workspace !== EVERYWHERE && from.side.markOfWorkspace(workspace) !== to.side.markOfWorkspace(workspace);
+  return moved
+    ? []
+    : from
+        .heldIn(workspace)
+        .filter((earlier) => earlier.until >= until)
+        .map(({ power }) => power);
 }
 
-/** The grants that the caller has in `to`, and does not have in just that form in `from`. */
-export function* grantLeads(from: Standing, to: Standing): Generator<MaybeLead> {
-  const earlier = ({ workspace, until }: Pick<Holding, 'workspace' | 'until'>): Power[] => {
-    const moved =
-      workspace !== EVERYWHERE && from.side.markOfWorkspace(workspace) !== to.side.markOfWorkspace(workspace);
-    return moved ? [] : from.heldIn(workspace).flatMap((holding) => (holding.until >= until ? [holding.power] : []));
-  };
-  function* added(holding: Holding): Generator<Entry> {
-    const powers = earlier(holding);
-    for (const [key, entry] of holding.power.entries) {
-      const sameTerms = !entry.condition || from.terms(entry.condition) === to.terms(entry.condition);
-      if (!sameTerms || !powers.some((power) => power.entries.has(key))) yield entry;
-    }
+/** Whether it is plain at once that the role adds nothing. */
+export const isKept = (from: Standing, to: Standing, holding: Holding): boolean =>
+  !holding.power.hasConditions && earlierPowers(from, to, holding).some(({ mark }) => mark === holding.power.mark);
+
+/** The role's grants that the caller does not have in just that form in `from`. */
+export function addedEntries(from: Standing, to: Standing, holding: Holding): Set<Entry> {
+  const powers = earlierPowers(from, to, holding);
+  const added = new Set<Entry>();
+  for (const [key, entry] of holding.power.entries) {
+    const sameTerms = !entry.condition || from.terms(entry.condition) === to.terms(entry.condition);
+    if (!sameTerms || !powers.some((power) => power.entries.has(key))) added.add(entry);
   }
-  const wasSuper = (until: number): boolean =>
-    earlier({ workspace: EVERYWHERE, until }).some((power) => power.superAdmin);
-  for (const opening of openingsThat(to, added, wasSuper)) yield* leadsOf(opening);
+  return added;
 }
+
+export const becomesSuper = (from: Standing, { until }: Holding): boolean =>
+  !from.heldIn(EVERYWHERE).some((earlier) => earlier.power.superAdmin && earlier.until >= until);
+
+/** A guard that asks less of the caller than it did: for one value of a parameter, or else as a whole. */
+export type Gap = readonly [guard: Guard, binding: Binding | undefined];
 
 /** Where a guard that both sides have asks less of the caller in `to`: a new membership, plan or attribute. */
-export function* guardLeads(
+export function guardGaps(
   from: Standing,
   to: Standing,
   pairs: readonly (readonly [Guard, Guard])[],
   now: number,
-): Generator<MaybeLead> {
-  for (const [before, guard] of pairs) {
+): Gap[] {
+  return pairs.flatMap(([before, guard]): Gap[] => {
     const [was, is] = [demandsOf(before, from, now), demandsOf(guard, to, now)];
-    if (is.shut) continue;
+    if (is.shut) return [];
     const passed = new Set(was.gates.flat().map((binding) => JSON.stringify(binding)));
     // With several gates, a value that passed one may be new to another.
     const gained = is.gates.flatMap((gate, i) => {
@@ -75,17 +76,16 @@ export function* guardLeads(
       return gate.filter((binding) => !own.has(JSON.stringify(binding)));
     });
     const whole = was.terms !== is.terms || (was.shut && gained.length === 0);
+    return whole ? [[guard, undefined]] : gained.map((binding) => [guard, binding]);
+  });
+}
+
+/** The requests of a grant that these gaps let through. */
+export function* leadsThrough(gaps: readonly Gap[], granted: Opening): Generator<MaybeLead> {
+  for (const [guard, binding] of gaps) {
     const only = guard.row[2] ?? undefined;
-    for (const binding of whole ? [undefined] : gained) {
-      for (const granted of openingsThat(
-        to,
-        ({ power }) => power.entries.values(),
-        () => false,
-      )) {
-        if (granted.name || (only && granted.service && granted.service !== only)) continue;
-        yield* behindGuard({ ...granted, service: granted.service ?? only }, guard, binding);
-      }
-    }
+    if (granted.name || (only && granted.service && granted.service !== only)) continue;
+    yield* behindGuard({ ...granted, service: granted.service ?? only }, guard, binding);
   }
 }
 

@@ -57,6 +57,12 @@ export function shapesOf(shape: Shape, binding: Binding | undefined): Shape[] | 
   return binding && variable !== undefined ? pinned(shape, variable, binding.value) : [shape];
 }
 
+/** The permissions by which a caller could make this request of the opening. */
+export function permissionsFor({ policy }: Side, { name, service }: Opening, { method, path }: Request): Permission[] {
+  if (!name) return policy.permissions.matching(method, path, service);
+  return permissionsCovering(policy, name, service).flatMap((covering) => policy.permissions.get(covering.name) ?? []);
+}
+
 export type Cover =
   /** Every request of this shape is open on terms that are no worse. */
   | { readonly kind: 'covered'; readonly shape: Shape }
@@ -68,11 +74,7 @@ export function coverOf(standing: Standing, wanted: Opening, terms: string | und
   const { side } = standing;
   const { method, path } = request;
   const matching = (route: Route): boolean => matchRoute(route, method, path, 'strict') !== undefined;
-  const permissions = wanted.name
-    ? permissionsCovering(side.policy, wanted.name, wanted.service).flatMap(
-        ({ name }) => side.policy.permissions.get(name) ?? [],
-      )
-    : side.policy.permissions.matching(method, path, wanted.service);
+  const permissions = permissionsFor(side, wanted, request);
   const carried = ({ scopes }: Permission): boolean => scopes.every((scope) => wanted.scopes.includes(scope));
   let close = false;
   let after: number | undefined;

@@ -6,8 +6,8 @@ import { parseRoute, type Route } from '../routes/route.ts';
 import { decideExample, type Example } from './example.ts';
 import { findRequest, generously, nameOf, type Request, type Search, type Shape, strictly } from './find-request.ts';
 import { type Binding, demandsOf, pathVariable } from './gates.ts';
-import { type Cover, coverOf, EVERYTHING, type Opening, shapesOf } from './opening.ts';
-import { remembered, type Side } from './side.ts';
+import { type Cover, coverOf, EVERYTHING, type Opening, permissionsFor, shapesOf } from './opening.ts';
+import { Reliance, remembered, type Side } from './side.ts';
 import type { Standing, Subject } from './standing.ts';
 
 /** One direction of the comparison, for one caller: what does `to` allow that `from` does not? */
@@ -47,12 +47,14 @@ const COST = { round: 5, search: 100, decision: 30 };
  * allows that one by some route, all of that route is set aside, and it takes another, until none is left.
  */
 export class Seeker {
-  readonly #now: number;
+  readonly now: number;
   readonly #searches = new Map<string, Search>();
+  /** Of the search under way. They run one at a time. */
+  #reliance = new Reliance();
   budget: number;
 
   constructor(now: number, budget: number) {
-    this.#now = now;
+    this.now = now;
     this.budget = budget;
   }
 
@@ -64,7 +66,8 @@ export class Seeker {
   }
 
   /** A request with no service meets every service's guards, so a grant for all services is tried on each as well. */
-  async seek(move: Move, lead: Lead): Promise<Outcome> {
+  async seek(move: Move, lead: Lead, reliance = new Reliance()): Promise<Outcome> {
+    this.#reliance = reliance;
     const { services } = move.to.policy;
     let outcome = await this.#seek(move, lead, 0);
     if (outcome.kind === 'found' || lead.opening.service !== undefined) return outcome;
@@ -86,6 +89,7 @@ export class Seeker {
       const request =
         outside.length > MAX_EXCLUSIONS || depth > MAX_DEPTH ? undefined : this.find(lead.inside, outside);
       if (request?.kind !== 'found') return request?.kind === 'none' ? doubt : TOO_HARD;
+      this.#relyOn(move, lead.opening, request);
       const cover = this.#cover(move, lead, request);
       if (cover.kind === 'covered') {
         outside.push(cover.shape);
@@ -99,6 +103,15 @@ export class Seeker {
       if (behind.kind === 'found') return behind;
       if (behind.kind === 'doubt') doubt = behind;
       outside.push(generously(tried.blocker.guard.route ?? EVERYTHING));
+    }
+  }
+
+  /** Notes all that either side could read of a caller who makes this request. */
+  #relyOn({ from, to }: Move, opening: Opening, request: Request): void {
+    for (const side of [from, to]) {
+      for (const permission of permissionsFor(side, opening, request)) side.relyOn(permission, this.#reliance);
+      const guards = side.policy.guards.matching(request.method, request.path, opening.service);
+      this.#reliance.onCircumstances ||= guards.length > 0;
     }
   }
 
@@ -131,7 +144,7 @@ export class Seeker {
     const exampleOf = (service: string | undefined, asked: Request): Example => {
       const guards = guardsOn(service, asked).map(({ guard }) => guard);
       const wanted = guards.flatMap((guard) =>
-        (caller ? demandsOf(guard, caller.to, this.#now).gates : [])
+        (caller ? demandsOf(guard, caller.to, this.now).gates : [])
           .flatMap(([first]) => first ?? [])
           .map((binding) => ({ binding, route: guard.route })),
       );
@@ -164,12 +177,13 @@ export class Seeker {
     const first = exampleOf(service, request);
     // A condition often wants the caller's own id.
     const own = this.find(lead.inside, lead.outside, caller?.subject.id.replace(/[/\\%;]/g, '') || 'x');
+    if (own.kind === 'found') this.#relyOn(move, opening, own);
     const refusals: Decision[] = [];
     for (const example of own.kind === 'found' ? [first, exampleOf(service, own)] : [first]) {
       this.budget -= 2 * COST.decision;
       const [is, was] = [
-        await decideExample(to.policy, example, this.#now),
-        await decideExample(from.policy, example, this.#now),
+        await decideExample(to.policy, example, this.now),
+        await decideExample(from.policy, example, this.now),
       ];
       if (is.allowed && !was.allowed && REASONS[was.reason].status < 500) return { example };
       refusals.push(is);
@@ -182,7 +196,7 @@ export class Seeker {
   async #behind(move: Move, lead: Lead, { guard, variables }: GuardMatch, depth: number): Promise<Outcome> {
     const unknown: Outcome = { kind: 'doubt', cause: `it depends on the guard ${guard.name}` };
     if (move.caller === undefined) return unknown;
-    const { shut, gates } = demandsOf(guard, move.caller.to, this.#now);
+    const { shut, gates } = demandsOf(guard, move.caller.to, this.now);
     const inPath = ({ param, sql }: Binding): string | undefined =>
       sql ? undefined : pathVariable(param, guard.route);
     const own = lead.throughGuard?.binding ?? lead.opening.binding;

@@ -18,7 +18,21 @@ export interface Power {
   readonly family: readonly string[];
   /** By a key that is equal on both sides for the same routes under the same terms. */
   readonly entries: ReadonlyMap<string, Entry>;
+  readonly hasConditions: boolean;
   readonly byPermission: ReadonlyMap<string, readonly Entry[]>;
+}
+
+/** What a search has read of its caller. */
+export class Reliance {
+  /** The marks of the permissions that it asked about. */
+  readonly permissions = new Set<number>();
+  /** Whether it met a guard or a condition, which may read more than who holds what. */
+  onCircumstances = false;
+
+  add(other: Reliance): void {
+    for (const mark of other.permissions) this.permissions.add(mark);
+    this.onCircumstances ||= other.onCircumstances;
+  }
 }
 
 /** Gives equal texts one number. Both sides share one. */
@@ -50,7 +64,9 @@ export class Side {
   readonly memberships: ReadonlyMap<string, [workspace: string, level: string][]>;
   /** Whether any guard is for one service only. */
   readonly guardsByService: boolean;
-  readonly #number: (text: string) => number;
+  readonly number: (text: string) => number;
+  /** The permissions that some role holds under a condition. */
+  readonly #conditional: ReadonlySet<string>;
   readonly #routes: ReadonlyMap<string, string[]>;
   readonly #resources: ReadonlyMap<string, [type: string, id: string][]>;
   readonly #parsed = new Map<Permission, Route[]>();
@@ -60,7 +76,8 @@ export class Side {
   constructor(policy: Policy, number: (text: string) => number) {
     const { permissions, workspaces } = policy;
     this.policy = policy;
-    this.#number = number;
+    this.number = number;
+    this.#conditional = new Set(Array.from(policy.roles.stores.conditional_permissions.rows(), ([, name]) => name));
     this.guardsByService = [...policy.guards.all()].some(({ row: [, , service] }) => service !== null);
     this.#routes = grouped(
       permissions.stores.permission_routes.rows(),
@@ -94,6 +111,12 @@ export class Side {
     return !this.#routes.has(name) || name.startsWith('doorward.');
   }
 
+  /** Notes that a search has asked who holds the permission. */
+  relyOn(permission: Permission, reliance: Reliance): void {
+    reliance.permissions.add(this.markOf(permission));
+    reliance.onCircumstances ||= this.#conditional.has(permission.name);
+  }
+
   resourcesIn(workspace: string, type: string): string[] {
     return (this.#resources.get(workspace) ?? []).flatMap(([other, id]) => (other === type ? [id] : []));
   }
@@ -104,7 +127,7 @@ export class Side {
   }
 
   markOfWorkspace(id: string): number {
-    return remembered(this.#marks, id, () => this.#number(JSON.stringify([id, this.#resources.get(id)?.sort()])));
+    return remembered(this.#marks, id, () => this.number(JSON.stringify([id, this.#resources.get(id)?.sort()])));
   }
 
   markOf(permission: Permission): number {
@@ -112,7 +135,7 @@ export class Side {
       const { name, service, scopes, workspace } = permission;
       const sql = workspace?.resource && this.sqlOf(workspace.resource);
       const routes = this.#routes.get(name)?.sort();
-      return this.#number(
+      return this.number(
         JSON.stringify([this.isAskedByName(permission) && name, routes, service, scopes, workspace, sql]),
       );
     });
@@ -133,10 +156,11 @@ export class Side {
       );
       const superAdmin = [...family].some((member) => member.superAdmin);
       return {
-        mark: this.#number(JSON.stringify([superAdmin, ...[...entries.keys()].sort()])),
+        mark: this.number(JSON.stringify([superAdmin, ...[...entries.keys()].sort()])),
         superAdmin,
         family: Array.from(family, ({ name }) => name),
         entries,
+        hasConditions: all.some(({ condition }) => condition),
         byPermission: grouped(
           all,
           ({ permission }) => permission.name,

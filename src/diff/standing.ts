@@ -2,6 +2,7 @@ import type { Condition } from '../conditions/condition.ts';
 import { EVERYWHERE } from '../policy/index/groups.ts';
 import type { Role } from '../policy/index/roles.ts';
 import { parseJsonKeepingDigits } from '../policy/scalars.ts';
+import { type NameTest, relevantNames } from './conditions.ts';
 import { grouped, type Power, type Side } from './side.ts';
 
 /** A caller whom one of the policies can tell from others. */
@@ -24,6 +25,7 @@ export interface Holding {
 /** All that one policy says of a caller. */
 export class Standing {
   readonly side: Side;
+  readonly id: string;
   readonly disabled: boolean;
   readonly holdings: Holding[] = [];
   readonly groups: readonly string[];
@@ -39,6 +41,7 @@ export class Standing {
     const entry = kind === 'user' ? user : client;
     const member = (kind === 'user' ? client : user) ? undefined : id;
     this.side = side;
+    this.id = id;
     this.disabled = Boolean(user?.disabled || client?.disabled);
     const hold = (role: Role | undefined, workspace: string, until: number | null): void => {
       const counts = role?.row && !this.disabled && (until === null || until > now);
@@ -65,17 +68,23 @@ export class Standing {
     this.attributes = attributes.of(kind, id) ?? '{}';
   }
 
-  /** Equal for callers who are treated alike, on either side. Names count only if some condition reads them. */
-  key(withNames: boolean): string {
-    const { side } = this;
-    const parts = [
-      ...this.holdings.map(
-        ({ power, workspace, until }) =>
-          `${power.mark} ${workspace && side.markOfWorkspace(workspace)} ${until} ${withNames ? power.family : ''}`,
-      ),
-      ...this.memberships.map(([workspace, rank]) => `${side.markOfWorkspace(workspace)}=${rank}`),
-    ];
-    return [...parts.sort(), this.plan, this.planExpiresAt, this.attributes, withNames && this.groups].join('\n');
+  /** Equal for callers who are treated alike, on either side. */
+  key(counts: NameTest): string {
+    const held = this.holdings.map((holding) => `${holding.power.mark} ${this.reachOf(holding)}`);
+    return `${held.sort().join('\n')}\n${this.circumstances(counts)}`;
+  }
+
+  /** What a guard or a condition can read. `counts` tells the roles and groups whose names some condition reads. */
+  circumstances(counts: NameTest): string {
+    const { side, plan, planExpiresAt, attributes } = this;
+    const memberships = this.memberships.map(([workspace, rank]) => `${side.markOfWorkspace(workspace)}=${rank}`);
+    const names = counts && JSON.stringify([this.#roles(counts), this.groups.filter(counts)]);
+    return `${memberships.sort().join()}\n${plan}\n${planExpiresAt}\n${attributes}\n${names}`;
+  }
+
+  /** Where and until when, in terms that both sides share. */
+  reachOf({ workspace, until }: Holding): string {
+    return `${workspace && this.side.markOfWorkspace(workspace)} ${until}`;
   }
 
   heldIn(workspace: string): readonly Holding[] {
@@ -96,7 +105,7 @@ export class Standing {
       if (field === 'groups') return this.groups.filter(relevantNames(condition, read));
       if (field === 'plan') return this.plan;
       if (field === 'attributes') return this.#attribute(attribute);
-      return field === undefined ? this.key(true) : undefined;
+      return field === undefined ? this.circumstances(() => true) : undefined;
     });
     return JSON.stringify([condition.text, inputs]);
   }
@@ -116,11 +125,4 @@ export class Standing {
     >[];
     return readings.map((all) => (name !== undefined && Object.hasOwn(all, name) ? all[name] : all));
   }
-}
-
-/** If a list is only ever asked `'x' in list`, its other names cannot matter. */
-function relevantNames({ text, mentions }: Condition, list: string): (name: string) => boolean {
-  const rest = text.replaceAll(new RegExp(`['"] in ${list}\\b`, 'g'), '');
-  const field = list.slice(list.indexOf('.') + 1);
-  return (name) => rest.includes(field) || (mentions.get(list)?.has(name) ?? false);
 }

@@ -109,6 +109,36 @@ test.each([
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(20);
 });
 
+test('a caller in a crowd gets the findings that they get alone, and each group has examples of its own', async () => {
+  const files = fc.sample(policies, { seed: 5, numRuns: 32 });
+  const findingsOf = (report, id) =>
+    ['gained', 'lost', 'unsettled'].map((kind) =>
+      report[kind].groups
+        .filter(({ callers }) => callers.includes(id))
+        .flatMap(({ requests }) => requests.map(({ what }) => what)),
+    );
+  let affected = 0;
+  for (const [i, file] of files.slice(0, 20).entries()) {
+    const crowd = Object.fromEntries(files.slice(i, i + 12).map(({ users }, n) => [`v${n}`, users.u1]));
+    const changed =
+      i % 4 === 0 ? { ...file, defaultRoles: ['r3'], defaultPlan: 'pro' } : mutated(file, files.at(i - 1), i % 7);
+    const sides = [file, changed].map((side) =>
+      policyOf(JSON.stringify({ ...side, users: { ...side.users, ...crowd } })),
+    );
+    const diff = (only) => diffPolicies(...sides, { now: START, limit: 1000, only });
+    const together = await diff(Object.keys(crowd));
+    for (const id of Object.keys(crowd)) {
+      const alone = findingsOf(await diff([id]), id);
+      expect(findingsOf(together, id), JSON.stringify([file, changed, crowd[id]])).toEqual(alone);
+      affected += Math.sign(alone.flat().length);
+    }
+    for (const { callers, requests } of together.gained.groups.filter(({ callers }) => callers[0] in crowd)) {
+      for (const { example } of requests) expect(example).toContain(callers[0]);
+    }
+  }
+  expect(affected).toBeGreaterThan(50);
+});
+
 test('a request is found among routes whenever a search of short paths finds one', () => {
   const segment = fc.constantFrom('a', 'b', '*', '**', '{v}', 'a*', '*b', '?', '{v:[ab]+}');
   const route = fc

@@ -155,6 +155,29 @@ test('a default role is a change for everyone, and past the budget the rest is u
   expect([unsettled.callers, unsettled.groups[0].requests[0].cause]).toEqual([4, expect.stringContaining('budget')]);
 });
 
+test('callers with the same roles are told apart where a guard tells them apart', async () => {
+  const before = edited(['u2: low', 'u5: high, u6: low']);
+  const { gained } = await diffPolicies(policyOf(before), policyOf(`${before}defaultRoles: [viewer]\n`));
+  const charting = gained.groups.filter(({ requests }) => requests.some(({ route }) => route === 'POST /charts'));
+  expect(charting.flatMap(({ callers }) => callers)).toEqual(['u5']);
+});
+
+test('roles that a change does not touch cost no search', async () => {
+  const numbers = Array.from({ length: 40 }, (_, n) => n);
+  const file = {
+    version: 1,
+    permissions: Object.fromEntries(numbers.map((n) => [`p${n}`, { routes: [`GET /things${n}`] }])),
+    roles: Object.fromEntries(numbers.map((n) => [`r${n}`, { permissions: [`p${n}`] }])),
+    users: Object.fromEntries(
+      numbers.flatMap((a) => numbers.slice(0, a).map((b) => [`u${a}-${b}`, { roles: [`r${a}`, `r${b}`] }])),
+    ),
+  };
+  const sides = [file, { ...file, defaultRoles: ['r0'] }].map((side) => policyOf(JSON.stringify(side)));
+  // A search for each of the 780 users would cost ten times this.
+  const { gained, unsettled } = await diffPolicies(...sides, { budget: 400 });
+  expect([gained.groupCount, gained.callers, unsettled.callers]).toEqual([1, 780 - 39 + 1, 0]);
+});
+
 test('names stay text in Markdown', async () => {
   const lines = describeDiffInMarkdown(
     await diff(edited(['  u4:', '  "`|<b>@all": { roles: [{ role: viewer, workspace: acme }] }\n  u4:'])),

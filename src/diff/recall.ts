@@ -1,0 +1,68 @@
+import type { Move } from './seeker.ts';
+import { type Power, Reliance, remembered } from './side.ts';
+import type { Standing } from './standing.ts';
+
+interface Question<Answer> {
+  /** Of all its searches so far. It only grows, so an earlier key stays right for every caller who still has it. */
+  readonly reliance: Reliance;
+  readonly answers: Map<string, Answer>;
+  /** The part of each role that the searches rely on. */
+  readonly parts: Map<Power, string>;
+}
+
+/** Each question would go through them all, which for a user in 10,000 workspaces costs more than it saves. */
+const MAX_HOLDINGS = 50;
+
+/**
+ * Gives a caller the answer that was found for another, if the two agree in all that the search read. Most callers have
+ * a mix of roles of their own, and nearly all of those roles have nothing to do with a change.
+ */
+export class Recall<Answer> {
+  readonly #questions = new Map<string, Question<Answer>>();
+  readonly #circumstancesOf: (standing: Standing) => string;
+
+  constructor(circumstancesOf: (standing: Standing) => string) {
+    this.#circumstancesOf = circumstancesOf;
+  }
+
+  /** `name` must tell all else that the answer depends on. `outer` learns what the answer relies on. */
+  async answer(
+    name: string,
+    caller: NonNullable<Move['caller']>,
+    search: (reliance: Reliance) => Promise<Answer>,
+    outer?: Reliance,
+  ): Promise<Answer> {
+    if (caller.from.holdings.length + caller.to.holdings.length > MAX_HOLDINGS) return search(new Reliance());
+    const question = remembered(this.#questions, name, () => ({
+      reliance: new Reliance(),
+      answers: new Map<string, Answer>(),
+      parts: new Map<Power, string>(),
+    }));
+    const { reliance, answers, parts } = question;
+    const key = (): string => `${this.#keyOf(caller.from, question)}\0${this.#keyOf(caller.to, question)}`;
+    let answer = answers.get(key());
+    if (answer === undefined) {
+      const { size } = reliance.permissions;
+      answer = await search(reliance);
+      if (reliance.permissions.size > size) parts.clear();
+      answers.set(key(), answer);
+    }
+    outer?.add(reliance);
+    return answer;
+  }
+
+  #keyOf(standing: Standing, { reliance, parts }: Question<Answer>): string {
+    const held: string[] = [];
+    for (const holding of standing.holdings) {
+      const part = remembered(parts, holding.power, () => partOf(holding.power, standing, reliance));
+      if (part) held.push(`${part} ${standing.reachOf(holding)}`);
+    }
+    return `${held.sort().join('\n')}\0${reliance.onCircumstances ? this.#circumstancesOf(standing) : ''}`;
+  }
+}
+
+function partOf({ superAdmin, entries }: Power, { side }: Standing, { permissions }: Reliance): string {
+  const keys = superAdmin ? ['super admin'] : [];
+  for (const [key, { permission }] of entries) if (permissions.has(side.markOf(permission))) keys.push(key);
+  return keys.length === 0 ? '' : String(side.number(JSON.stringify(keys.sort())));
+}
