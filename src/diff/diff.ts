@@ -3,10 +3,11 @@ import type { Policy } from '../policy/policy.ts';
 import { conditionsOf, namesRead, tellsIdsApart } from './conditions.ts';
 import { Finder, type Finding } from './findings.ts';
 import { publicLeads } from './leads.ts';
+import { holdsTooMuch } from './recall.ts';
 import { type Move, Seeker } from './seeker.ts';
 import { compareGuards, factDoubts, scopeDoubts } from './shared-changes.ts';
-import { grouped, numbering, Side } from './side.ts';
-import { Standing } from './standing.ts';
+import { grouped, numbering, remembered, Side } from './side.ts';
+import { Standing, type Subject } from './standing.ts';
 import { ANY_USER, subjectsOf } from './subjects.ts';
 import { type Changes, type Gathering, Tally } from './tally.ts';
 
@@ -34,8 +35,8 @@ const byKind = <Value>(make: (kind: Kind) => Value): ByKind<Value> => ({
 });
 
 /**
- * Who gains and who loses which requests. Each caller's standing is reduced to a key that ignores names, so only callers
- * whose key differs are looked at, and those with the same two keys only once.
+ * Who gains and who loses which requests. Roles are reduced to marks that ignore names, so only callers whose marks or
+ * circumstances differ are looked at. `findings.ts` says what each gains, and `tally.ts` groups those who are alike.
  */
 export async function diffPolicies(
   oldPolicy: Policy,
@@ -52,6 +53,7 @@ export async function diffPolicies(
   const conditions = [oldPolicy, newPolicy].flatMap(conditionsOf);
   const [names, withIds] = [namesRead(conditions), conditions.some(tellsIdsApart)];
   const circumstancesOf = (standing: Standing): string => `${standing.circumstances(names)}\n${withIds && standing.id}`;
+  const readsCircumstances = conditions.length + guards.pairs.length > 0;
   const gains = new Finder(seeker, guards.pairs, circumstancesOf);
   const losses = new Finder(
     seeker,
@@ -77,19 +79,22 @@ export async function diffPolicies(
   const open = groupsFor(forth, [opened], back, [closed]);
   for (const kind of KINDS) tallies[kind].add(open[kind], 'anyone, with no token', true);
 
-  const alike = new Map<string, ByKind<Gathering | undefined>>();
+  async function compare(subject: Subject, from: Standing, to: Standing): Promise<ByKind<Gathering | undefined>> {
+    const gain = { from: before, to: after, caller: { subject, from, to } };
+    const loss = { from: after, to: before, caller: { subject, from: to, to: from } };
+    return groupsFor(gain, await gains.forCaller(gain), loss, await losses.forCaller(loss));
+  }
+
+  // Callers with many roles share no searches, so they are compared once for each standing: a large group's members.
+  const alike = new Map<string, ReturnType<typeof compare>>();
   for (const subject of subjectsOf(sides, options.only, options.tokenRoles)) {
     const [from, to] = [new Standing(before, subject, now), new Standing(after, subject, now)];
-    const [was, is] = [from.key(names), to.key(names)];
-    if (was === is) continue;
-    const key = `${was}\0${is}\0${subject.kind}\0${withIds ? subject.id : ''}`;
-    let groups = alike.get(key);
-    if (groups === undefined) {
-      const gain = { from: before, to: after, caller: { subject, from, to } };
-      const loss = { from: after, to: before, caller: { subject, from: to, to: from } };
-      groups = groupsFor(gain, await gains.forCaller(gain), loss, await losses.forCaller(loss));
-      alike.set(key, groups);
-    }
+    if (from.holdsAs(to) && (!readsCircumstances || circumstancesOf(from) === circumstancesOf(to))) continue;
+    const groups = await (holdsTooMuch(from, to)
+      ? remembered(alike, [subject.kind, from.key(), to.key(), ...[from, to].map(circumstancesOf)].join('\0'), () =>
+          compare(subject, from, to),
+        )
+      : compare(subject, from, to));
     for (const kind of KINDS) tallies[kind].add(groups[kind], subject.label, subject.label === ANY_USER);
   }
 
@@ -101,12 +106,13 @@ export async function diffPolicies(
   )) {
     tallies.unsettled.add(tallies.unsettled.groupFor([findings]), who);
   }
-  const again = new Seeker(now, budget);
+  // What is left to do is bounded by `limit`.
+  seeker.budget = budget;
   const { lost, gained, unsettled } = tallies;
   return {
-    lost: await lost.changes(again),
-    gained: await gained.changes(again),
-    unsettled: await unsettled.changes(again),
+    lost: await lost.changes(seeker),
+    gained: await gained.changes(seeker),
+    unsettled: await unsettled.changes(seeker),
   };
 }
 

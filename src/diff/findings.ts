@@ -57,7 +57,7 @@ export class Finder {
     const lists: Finding[][] = [];
     for (const holding of to.holdings) {
       if (gaps.length === 0 && isKept(from, to, holding)) continue;
-      const where = `${subject.kind} ${gaps.length > 0} ${to.reachOf(holding)}`;
+      const where = `${subject.kind} ${gaps.length > 0} ${holding.reach}`;
       const search = (reliance: Reliance): Promise<Finding[]> => this.#ofHolding(move, holding, gaps, where, reliance);
       lists.push(await this.#recall.answer(`${where} role ${holding.power.mark}`, move.caller, search));
     }

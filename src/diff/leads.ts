@@ -27,28 +27,22 @@ export function publicLeads(from: Side, to: Side): MaybeLead[] {
     );
 }
 
-/** The roles that the caller has in `from` in the same place, and for at least as long. */
-function earlierPowers(from: Standing, to: Standing, { workspace, until }: Holding): Power[] {
+/** Whether the caller has such a role in `from`, in the same place and for at least as long. */
+function held(from: Standing, to: Standing, { workspace, until }: Holding, fits: (power: Power) => boolean): boolean {
   const moved = workspace !== EVERYWHERE && from.side.markOfWorkspace(workspace) !== to.side.markOfWorkspace(workspace);
-  return moved
-    ? []
-    : from
-        .heldIn(workspace)
-        .filter((earlier) => earlier.until >= until)
-        .map(({ power }) => power);
+  return !moved && from.heldIn(workspace).some((earlier) => earlier.until >= until && fits(earlier.power));
 }
 
 /** Whether it is plain at once that the role adds nothing. */
 export const isKept = (from: Standing, to: Standing, holding: Holding): boolean =>
-  !holding.power.hasConditions && earlierPowers(from, to, holding).some(({ mark }) => mark === holding.power.mark);
+  !holding.power.hasConditions && held(from, to, holding, ({ mark }) => mark === holding.power.mark);
 
 /** The role's grants that the caller does not have in just that form in `from`. */
 export function addedEntries(from: Standing, to: Standing, holding: Holding): Set<Entry> {
-  const powers = earlierPowers(from, to, holding);
   const added = new Set<Entry>();
   for (const [key, entry] of holding.power.entries) {
     const sameTerms = !entry.condition || from.terms(entry.condition) === to.terms(entry.condition);
-    if (!sameTerms || !powers.some((power) => power.entries.has(key))) added.add(entry);
+    if (!sameTerms || !held(from, to, holding, ({ entries }) => entries.has(key))) added.add(entry);
   }
   return added;
 }

@@ -13,6 +13,9 @@ interface Question<Answer> {
 /** Each question would go through them all, which for a user in 10,000 workspaces costs more than it saves. */
 const MAX_HOLDINGS = 50;
 
+export const holdsTooMuch = (from: Standing, to: Standing): boolean =>
+  from.holdings.length + to.holdings.length > MAX_HOLDINGS;
+
 /**
  * Gives a caller the answer that was found for another, if the two agree in all that the search read. Most callers have
  * a mix of roles of their own, and nearly all of those roles have nothing to do with a change.
@@ -32,7 +35,7 @@ export class Recall<Answer> {
     search: (reliance: Reliance) => Promise<Answer>,
     outer?: Reliance,
   ): Promise<Answer> {
-    if (caller.from.holdings.length + caller.to.holdings.length > MAX_HOLDINGS) return search(new Reliance());
+    if (holdsTooMuch(caller.from, caller.to)) return search(new Reliance());
     const question = remembered(this.#questions, name, () => ({
       reliance: new Reliance(),
       answers: new Map<string, Answer>(),
@@ -55,7 +58,7 @@ export class Recall<Answer> {
     const held: string[] = [];
     for (const holding of standing.holdings) {
       const part = remembered(parts, holding.power, () => partOf(holding.power, standing, reliance));
-      if (part) held.push(`${part} ${standing.reachOf(holding)}`);
+      if (part) held.push(part + holding.reach);
     }
     return `${held.sort().join('\n')}\0${reliance.onCircumstances ? this.#circumstancesOf(standing) : ''}`;
   }

@@ -85,9 +85,7 @@ const FACTS: Facts[] = [
       if (disabled) yield [`users who come through ${id}`, 'the ban on that client', true];
       if (subjectless) yield [`${id} (client)`, 'the acceptance of its tokens with no subject', true];
     }
-    for (const [id, { tokensValidAfter }] of policy.users.all()) {
-      if (tokensValidAfter !== null) yield [id, 'the revocation of older tokens', tokensValidAfter];
-    }
+    for (const [id, time] of policy.users.revocations()) yield [id, 'the revocation of older tokens', time];
   },
 ];
 

@@ -42,8 +42,12 @@ export function numbering(): (text: string) => number {
 }
 
 export function remembered<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
-  if (!known.has(key)) known.set(key, make());
-  return known.get(key) as Value;
+  let value = known.get(key);
+  if (value === undefined) {
+    value = make();
+    known.set(key, value);
+  }
+  return value;
 }
 
 export function grouped<Row, Value>(
@@ -142,32 +146,35 @@ export class Side {
   }
 
   powerOf(role: Role): Power {
-    return remembered(this.#powers, role, () => {
-      const family = new Set<Role>();
-      this.policy.roles.addFamily(role, family);
-      const all = [...family]
-        .flatMap((member) => [
-          ...Array.from(member.permissions, (name) => this.#entry(name, undefined)),
-          ...Array.from(member.conditions?.entries() ?? [], ([name, , condition]) => this.#entry(name, condition)),
-        ])
-        .flat();
-      const entries = new Map(
-        all.map((entry) => [`${this.markOf(entry.permission)} ${entry.condition?.text ?? ''}`, entry]),
-      );
-      const superAdmin = [...family].some((member) => member.superAdmin);
-      return {
-        mark: this.number(JSON.stringify([superAdmin, ...[...entries.keys()].sort()])),
-        superAdmin,
-        family: Array.from(family, ({ name }) => name),
-        entries,
-        hasConditions: all.some(({ condition }) => condition),
-        byPermission: grouped(
-          all,
-          ({ permission }) => permission.name,
-          (entry) => entry,
-        ),
-      };
-    });
+    if (!this.#powers.has(role)) this.#powers.set(role, this.#measure(role));
+    return this.#powers.get(role) as Power;
+  }
+
+  #measure(role: Role): Power {
+    const family = new Set<Role>();
+    this.policy.roles.addFamily(role, family);
+    const all = [...family]
+      .flatMap((member) => [
+        ...Array.from(member.permissions, (name) => this.#entry(name, undefined)),
+        ...Array.from(member.conditions?.entries() ?? [], ([name, , condition]) => this.#entry(name, condition)),
+      ])
+      .flat();
+    const entries = new Map(
+      all.map((entry) => [`${this.markOf(entry.permission)} ${entry.condition?.text ?? ''}`, entry]),
+    );
+    const superAdmin = [...family].some((member) => member.superAdmin);
+    return {
+      mark: this.number(JSON.stringify([superAdmin, ...[...entries.keys()].sort()])),
+      superAdmin,
+      family: Array.from(family, ({ name }) => name),
+      entries,
+      hasConditions: all.some(({ condition }) => condition),
+      byPermission: grouped(
+        all,
+        ({ permission }) => permission.name,
+        (entry) => entry,
+      ),
+    };
   }
 
   #entry(name: string, condition: Condition | undefined): Entry[] {

@@ -20,6 +20,8 @@ export interface Holding {
   readonly power: Power;
   readonly workspace: string;
   readonly until: number;
+  /** Where and until when, in terms that both sides share. Empty for everywhere and for good. */
+  readonly reach: string;
 }
 
 /** All that one policy says of a caller. */
@@ -33,6 +35,7 @@ export class Standing {
   readonly plan: string | undefined;
   readonly planExpiresAt: number;
   readonly attributes: string;
+  #onlyEverywhere = true;
   #byWorkspace: Map<string, Holding[]> | undefined;
 
   constructor(side: Side, { kind, id, external, roles: carried = [] }: Subject, now: number) {
@@ -46,12 +49,15 @@ export class Standing {
     const hold = (role: Role | undefined, workspace: string, until: number | null): void => {
       const counts = role?.row && !this.disabled && (until === null || until > now);
       if (!counts || (workspace !== EVERYWHERE && !workspaces.has(workspace))) return;
-      this.holdings.push({ power: side.powerOf(role), workspace, until: until ?? Number.POSITIVE_INFINITY });
+      this.#onlyEverywhere &&= workspace === EVERYWHERE;
+      const reach =
+        workspace === EVERYWHERE && until === null ? '' : ` ${workspace && side.markOfWorkspace(workspace)} ${until}`;
+      this.holdings.push({ power: side.powerOf(role), workspace, until: until ?? Number.POSITIVE_INFINITY, reach });
     };
 
     const joined = groups.of(member, external);
-    for (const role of [...(entry?.roles ?? []), ...(kind === 'user' ? roles.defaults : [])])
-      hold(role, EVERYWHERE, null);
+    for (const role of entry?.roles ?? []) hold(role, EVERYWHERE, null);
+    if (kind === 'user') for (const role of roles.defaults) hold(role, EVERYWHERE, null);
     for (const name of carried) hold(roles.get(name), EVERYWHERE, null);
     for (const [role, until] of entry ? timedRoles.of(kind, id) : []) hold(role, EVERYWHERE, until);
     for (const group of joined)
@@ -68,10 +74,19 @@ export class Standing {
     this.attributes = attributes.of(kind, id) ?? '{}';
   }
 
-  /** Equal for callers who are treated alike, on either side. */
-  key(counts: NameTest): string {
-    const held = this.holdings.map((holding) => `${holding.power.mark} ${this.reachOf(holding)}`);
-    return `${held.sort().join('\n')}\n${this.circumstances(counts)}`;
+  /** Whether it is plain at once that both hold the same. The same roles in another order are not. */
+  holdsAs({ holdings }: Standing): boolean {
+    const isSame = ({ power, reach }: Holding, i: number): boolean =>
+      power.mark === holdings[i]?.power.mark && reach === holdings[i].reach;
+    return holdings.length === this.holdings.length && this.holdings.every(isSame);
+  }
+
+  /** Equal for callers who hold the same, on either side. */
+  key(): string {
+    return this.holdings
+      .map(({ power, reach }) => power.mark + reach)
+      .sort()
+      .join();
   }
 
   /** What a guard or a condition can read. `counts` tells the roles and groups whose names some condition reads. */
@@ -82,12 +97,8 @@ export class Standing {
     return `${memberships.sort().join()}\n${plan}\n${planExpiresAt}\n${attributes}\n${names}`;
   }
 
-  /** Where and until when, in terms that both sides share. */
-  reachOf({ workspace, until }: Holding): string {
-    return `${workspace && this.side.markOfWorkspace(workspace)} ${until}`;
-  }
-
   heldIn(workspace: string): readonly Holding[] {
+    if (this.#onlyEverywhere) return workspace === EVERYWHERE ? this.holdings : [];
     this.#byWorkspace ??= grouped(
       this.holdings,
       (holding) => holding.workspace,

@@ -30,19 +30,23 @@ export function* subjectsOf(
 
   for (const name of new Set(tokenRoles))
     yield { label: `any user whose token has the role ${name}`, kind: 'user', id: stranger, roles: [name] };
-  for (const id of new Set(only ?? idsOf(sides))) {
+  for (const id of only ? new Set(only) : idsOf(sides)) {
     const client = isClient(id);
     if (client) yield { label: `${id} (client)`, kind: 'client', id };
     if (!client || isUser(id)) yield { label: id, kind: 'user', id };
   }
 }
 
-function* idsOf(sides: readonly Side[]): Generator<string> {
+/** Each once. Users are nearly all of them, and their tables tell repeats more cheaply than a Set would. */
+function* idsOf(sides: readonly [Side, Side]): Generator<string> {
+  const [old, current] = [sides[0].policy.users, sides[1].policy.users];
+  const others = new Set<string>();
   for (const { policy, memberships, workspaceRoles } of sides) {
-    yield* policy.clients.ids();
-    for (const [id] of policy.users.all()) yield id;
-    yield* memberships.keys();
-    yield* workspaceRoles.keys();
-    for (const [, member] of policy.groups.stores.group_members.rows()) yield member;
+    const members = Array.from(policy.groups.stores.group_members.rows(), ([, member]) => member);
+    for (const ids of [policy.clients.ids(), memberships.keys(), workspaceRoles.keys(), members])
+      for (const id of ids) if (!old.has(id) && !current.has(id)) others.add(id);
   }
+  yield* old.ids();
+  for (const id of current.ids()) if (!old.has(id)) yield id;
+  yield* others;
 }

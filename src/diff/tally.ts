@@ -57,6 +57,7 @@ export class Tally {
 
   /** The group of the callers with these findings. Undefined if none is of this kind. */
   groupFor(lists: readonly (readonly Finding[])[], move?: Move): Gathering | undefined {
+    if (lists.length === 0) return undefined;
     const numbered = lists.map((list) => this.#numbered(list)).filter(({ numbers }) => numbers.length > 0);
     if (numbered.length === 0) return undefined;
     return remembered(this.#byLists, numbered.map(({ id }) => id).join(), () => {

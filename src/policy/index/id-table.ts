@@ -76,10 +76,12 @@ export class IdTable implements Imaged {
   }
 
   /** Ids may be added and removed meanwhile. */
+  *slots(): Generator<number> {
+    for (let slot = 1; slot <= this.#lastSlot; slot++) if (this.#slots.get(offset(slot)) !== 0) yield slot;
+  }
+
   *entries(): Generator<[id: string, slot: number]> {
-    for (let slot = 1; slot <= this.#lastSlot; slot++) {
-      if (this.#slots.get(offset(slot)) !== 0) yield [this.idAt(slot), slot];
-    }
+    for (const slot of this.slots()) yield [this.idAt(slot), slot];
   }
 
   idAt(slot: number): string {

@@ -42,11 +42,35 @@ export class Users implements Imaged {
     return this.#at(this.#ids.find(id));
   }
 
+  has(id: string): boolean {
+    return this.#state.get(this.#ids.find(id)) !== 0;
+  }
+
+  /** As its rows would, with one lookup. False, and nothing is done, if the user is listed already. */
+  addNew(id: string, plan: string | null, roles: readonly Role[]): boolean {
+    const slot = this.#ids.add(id);
+    if (this.#state.get(slot) !== 0) return false;
+    this.#state.set(slot, LISTED | this.#planBits(plan));
+    for (const role of roles) this.#held.add(slot, role.id);
+    return true;
+  }
+
   /** Every listed user. */
   *all(): Generator<[id: string, user: User]> {
     for (const [id, slot] of this.#ids.entries()) {
       const user = this.#at(slot);
       if (user) yield [id, user];
+    }
+  }
+
+  *ids(): Generator<string> {
+    for (const slot of this.#ids.slots()) if (this.#state.get(slot) !== 0) yield this.#ids.idAt(slot);
+  }
+
+  /** The users whose older tokens are revoked. */
+  *revocations(): Generator<[id: string, tokensValidAfter: number]> {
+    for (const slot of this.#ids.slots()) {
+      if (this.#state.get(slot) & REVOKED) yield [this.#ids.idAt(slot), this.#tokensValidAfter.get(slot)];
     }
   }
 
@@ -74,16 +98,19 @@ export class Users implements Imaged {
     };
   }
 
+  #planBits(plan: string | null): number {
+    if (!this.#planNumbers.has(plan)) this.#planNumbers.set(plan, this.#plans.push(plan) - 1);
+    return (this.#planNumbers.get(plan) as number) << PLAN_SHIFT;
+  }
+
   #put([id, plan, planExpiresAt, disabled, tokensValidAfter]: Rows['users']): void {
     const slot = this.#ids.add(id);
-    const planNumber = this.#planNumbers.get(plan) ?? this.#plans.push(plan) - 1;
-    this.#planNumbers.set(plan, planNumber);
     const readable = [planExpiresAt, tokensValidAfter].every((time) => time === null || Number.isFinite(time));
     const flags =
       (disabled === false && readable ? 0 : DISABLED) |
       (planExpiresAt === null ? 0 : EXPIRES) |
       (tokensValidAfter === null ? 0 : REVOKED);
-    this.#state.set(slot, LISTED | flags | (planNumber << PLAN_SHIFT));
+    this.#state.set(slot, LISTED | flags | this.#planBits(plan));
     this.#planExpiresAt.set(slot, planExpiresAt ?? 0);
     this.#tokensValidAfter.set(slot, tokensValidAfter ?? 0);
     if (!readable) throw new Error('a time is not finite, so the user counts as disabled');
