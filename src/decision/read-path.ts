@@ -1,4 +1,5 @@
 import type { Path } from '../routes/route.ts';
+import { split } from '../routes/split.ts';
 import type { Refusal } from './reasons.ts';
 import type { DecisionSettings } from './settings.ts';
 
@@ -22,7 +23,7 @@ export function splitTarget(target: string): [path: string, query: string] {
 export function readPath(raw: string, settings: DecisionSettings): Path[] | Refusal {
   if (!raw.startsWith('/')) return bad('does not start with a slash');
   if (raw.length > MAX_PATH_LENGTH) return bad(`is longer than ${MAX_PATH_LENGTH} characters`);
-  if (!UNUSUAL.test(raw)) return [split(raw)];
+  if (!UNUSUAL.test(raw)) return [pathOf(raw)];
   // The wire decoder puts U+FFFD in place of bytes that are not UTF-8.
   if (/[\uFFFD\p{Cs}]/u.test(raw)) return bad('is not UTF-8');
   if (raw.includes('#')) return bad('has a "#"');
@@ -60,21 +61,15 @@ function readingsOf(
   return [...readings.values()];
 }
 
-function split(spelling: string): Path {
-  // String's own `split` leaves compiled code for V8's runtime, and took an eighth of a decision.
-  const segments: string[] = [];
-  let start = 1;
-  for (let end = spelling.indexOf('/', start); end >= 0; end = spelling.indexOf('/', start)) {
-    segments.push(spelling.slice(start, end));
-    start = end + 1;
-  }
-  const trailingSlash = start === spelling.length;
-  if (!trailingSlash) segments.push(spelling.slice(start));
+function pathOf(spelling: string): Path {
+  const segments = split(spelling.slice(1), '/');
+  const trailingSlash = segments.at(-1) === '';
+  if (trailingSlash) segments.pop();
   return { segments, trailingSlash };
 }
 
 function decode(spelling: string, settings: DecisionSettings): Path | Refusal {
-  const { segments: encoded, trailingSlash } = split(spelling);
+  const { segments: encoded, trailingSlash } = pathOf(spelling);
   let segments: string[];
   try {
     segments = encoded.map(decodeURIComponent);

@@ -1,4 +1,5 @@
 import { parseSegment, type Segment } from './segment.ts';
+import { split } from './split.ts';
 
 export const MAX_ROUTE_LENGTH = 1024;
 
@@ -41,7 +42,7 @@ export function parseRoute(text: string): Route {
   if (/[\p{Cc}\p{Cs}]/u.test(pattern)) throw new Error('a route must not hold control characters');
   if (pattern.includes('//')) throw new Error('a route must not hold "//", which no request may have');
   const methods = parseMethods(bracketed ?? plain ?? '*');
-  const segments = pattern.split('/').filter(Boolean).map(parseSegment);
+  const segments = split(pattern, '/').filter(Boolean).map(parseSegment);
   return {
     text: methods ? `${methods.join(',')} ${pattern}` : pattern,
     methods,
@@ -51,6 +52,7 @@ export function parseRoute(text: string): Route {
 }
 
 function parseMethods(text: string): string[] | undefined {
+  if (METHODS.has(text)) return [text];
   const methods = [...new Set(text.split(',').map((method) => method.trim().toUpperCase()))];
   const unknown = methods.find((method) => method !== '*' && !METHODS.has(method));
   if (unknown !== undefined) throw new Error(`"${unknown}" is not an HTTP method`);

@@ -20,6 +20,7 @@ const ANY: Segment = { kind: 'any' };
 export function parseSegment(text: string): Segment {
   if (text === '**') return ANY;
   if (text === '.' || text === '..') throw new Error(`a route must not hold a "${text}" segment`);
+  if (!/[{}*?]/.test(text)) return { kind: 'literal', text };
   const literals = [''];
   const wildcards: string[] = [];
   const variables: string[] = [];
@@ -40,7 +41,6 @@ export function parseSegment(text: string): Segment {
     }
     literals.push('');
   }
-  if (wildcards.length === 0) return { kind: 'literal', text };
   const plain = wildcards.length === 1 && (wildcards[0] === '.*' || wildcards[0] === '(?P<v0>.*)');
   const regex = plain ? undefined : literals.map((literal, i) => quote(literal) + (wildcards[i] ?? '')).join('');
   if (regex !== undefined) checkRegex(regex, text);

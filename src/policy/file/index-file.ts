@@ -38,10 +38,9 @@ export function indexQuickly(bytes: Uint8Array): Policy | undefined {
 
   const policy = indexDocument(document);
   for (const { id, roles, plan } of plain.users()) {
-    const defined = roles.every((role) => document.roles?.has(role)) && (plan === null || policy.plans.has(plan));
-    if (!defined || document.clients?.has(id) || policy.users.get(id)) return undefined;
-    policy.users.stores.users.put([id, plan, null, false, null]);
-    for (const role of roles) policy.users.stores.user_roles.put([id, role]);
+    const held = roles.map((name) => policy.roles.get(name));
+    const defined = held.every((role) => role !== undefined) && (plan === null || policy.plans.has(plan));
+    if (!defined || document.clients?.has(id) || !policy.users.addNew(id, plan, held)) return undefined;
   }
   return policy;
 }

@@ -1,5 +1,6 @@
 // Nearly all of a large file is lines such as `  u1: { roles: [a, b], plan: pro }`, as `export` writes them. The YAML
 // parser and the checks of shape take 15 µs for each, and a pattern a tenth of that.
+import { split } from '../../routes/split.ts';
 
 export interface PlainUser {
   readonly id: string;
@@ -64,7 +65,7 @@ export function setAsidePlainUsers(text: string): PlainUsers | undefined {
         for (let next = start; next < end; ) {
           const line = lineAt(text, next) as RegExpExecArray;
           next += line[0].length;
-          yield { id: idOf(line), roles: line[2]?.split(', ') ?? [], plan: line[3] ?? null };
+          yield { id: idOf(line), roles: split(line[2] as string, ', '), plan: line[3] ?? null };
         }
       }
     },

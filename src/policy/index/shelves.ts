@@ -1,3 +1,4 @@
+import { split } from '../../routes/split.ts';
 import type { Rows } from '../rows.ts';
 
 type Row = Rows['permission_routes'];
@@ -14,9 +15,7 @@ const NONE: readonly Row[] = [];
 
 /** The segments that a path must have to match the route. */
 export const literalsOf = (route: string): string[] =>
-  route
-    .trim()
-    .split('/')
+  split(route.trim(), '/')
     .slice(1)
     .filter((segment) => segment !== '' && !/[{*?]/.test(segment));
 
@@ -54,14 +53,16 @@ export function* shelve(
 ): Generator<undefined, { loose: readonly Row[]; shelves: [string, Row[]][] }> {
   if (rows.length < LEAST_ROUTES) return { loose: rows, shelves: [] };
   const counts = new Map<string, number>();
+  const literals: string[][] = [];
   for (const [i, [, route]] of rows.entries()) {
-    for (const segment of literalsOf(route)) counts.set(segment, (counts.get(segment) ?? 0) + 1);
+    literals.push(literalsOf(route));
+    for (const segment of literals[i] ?? []) counts.set(segment, (counts.get(segment) ?? 0) + 1);
     if (i % 1000 === 0) yield;
   }
   const countOf = (segment: string): number => counts.get(segment) ?? 0;
   const [loose, shelves] = [[] as Row[], new Map<string, Row[]>()];
   for (const [i, row] of rows.entries()) {
-    const [rarest] = literalsOf(row[1]).sort((a, b) => countOf(a) - countOf(b));
+    const [rarest] = (literals[i] ?? []).sort((a, b) => countOf(a) - countOf(b));
     if (rarest === undefined || countOf(rarest) > MAX_SHELF_ROUTES) loose.push(row);
     else if (!shelves.get(rarest)?.push(row)) shelves.set(rarest, [row]);
     if (i % 1000 === 0) yield;
