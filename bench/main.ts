@@ -54,12 +54,18 @@ if (!OPA) console.log('OPA is left out: set OPA_ENVOY to the binary of its Envoy
 for (const [measure, run] of Object.entries(MEASURES)) {
   if (positionals.length > 0 && !positionals.includes(measure)) continue;
   const figures: Figures = {};
-  await run((name, value) => {
+  const note: Note = (name, value) => {
     const key = `${measure} ${name}`;
     figures[key] = [...(figures[key] ?? []), value];
     console.error(`${key}: ${value.toFixed(2)}`);
-  }, sizes);
-  saveFigures(measure, figures);
+  };
+  // A whole run takes an hour, so one failure does not end it. That measure is left with no figures.
+  const failure = await run(note, sizes).catch((error: Error) => error);
+  if (failure) {
+    console.error(`${measure} failed:`, failure);
+    process.exitCode = 1;
+  }
+  saveFigures(measure, failure ? {} : figures);
 }
 console.log(report(loadFigures()));
 if (values.write) writePage(loadFigures());
