@@ -8,6 +8,7 @@ COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY tsconfig.json ./
 COPY dev/build.mjs dev/
+COPY proto proto
 COPY src src
 RUN node dev/build.mjs
 

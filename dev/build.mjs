@@ -1,7 +1,7 @@
 // Compiles src/ into dist/. Plain JavaScript, because it runs before anything is compiled.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, relative, resolve } from 'node:path';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -13,7 +13,9 @@ function writeLicences({ metafile }, folder) {
     (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
   );
   const licences = Array.from(new Set(bundled), (library) => {
-    return `${library.split('node_modules/').at(-1)}\n\n${readFileSync(`${library}/LICENSE`, 'utf8')}`;
+    const file = readdirSync(library).find((name) => /^licen[cs]e/i.test(name));
+    const { name, version, license } = JSON.parse(readFileSync(`${library}/package.json`, 'utf8'));
+    return `${name} ${version}\n\n${file ? readFileSync(`${library}/${file}`, 'utf8') : license}`;
   });
   writeFileSync(`${folder}/LICENSES.txt`, licences.join('\n\n'));
 }
@@ -25,35 +27,43 @@ async function bundleConsole() {
   cpSync(from, to, { recursive: true, filter: (path) => /(console|styles|\.css|\.html|\.svg)$/.test(path) });
 }
 
-/**
- * A sidecar starts with every pod, and Node takes about a millisecond for each module: `serve` has over 300, with zod's.
- * Other libraries stay outside, and so do the modules that main.js has loaded, or there would be two of their classes.
- */
+/** What most sidecars load. The other libraries are read from node_modules if they are used. */
+const JOINED = /^(@grpc\/grpc-js|commander|ioredis|jsonc-parser|kafkajs|pino|prom-client|protobufjs|zod)(\/|$)/;
+
+/** The script that src/cli/bundle.ts runs. */
 async function bundleServe() {
-  const options = { ...BUNDLE, platform: 'node', outdir: 'dist/bundle' };
-  const main = await build({ ...options, entryPoints: ['dist/cli/main.js'], packages: 'external', write: false });
-  const loaded = new Set(Object.keys(main.metafile.inputs).map((path) => resolve(path)));
-  const fromBundle = (path) => relative(options.outdir, path).replaceAll('\\', '/');
+  const folder = 'dist/bundle';
   const setup = (plugin) => {
-    plugin.onResolve({ filter: /./ }, ({ path, importer, kind }) => {
-      if (kind === 'entry-point' || path === 'zod') return undefined;
-      if (!path.startsWith('.')) return { external: true };
-      const file = resolve(dirname(importer), path);
-      return loaded.has(file) ? { path: fromBundle(file), external: true } : undefined;
+    plugin.onResolve({ filter: /^[^.]/ }, ({ path, importer, kind }) => {
+      const isOwn = kind !== 'entry-point' && !relative('.', importer).includes('node_modules');
+      return isOwn && !JOINED.test(path) ? { external: true } : undefined;
     });
-    // A module finds proto/, sql/ and the programs that it starts from its own place.
-    plugin.onLoad({ filter: /\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8').replaceAll(
-        'import.meta.url',
-        `new URL('${fromBundle(path)}', import.meta.url).href`,
-      ),
-    }));
+    plugin.onLoad({ filter: /\.js$/ }, ({ path }) => {
+      const place = relative(folder, path).replaceAll('\\', '/');
+      if (place.includes('node_modules')) return undefined;
+      // esbuild follows only the `require` that it did not see made.
+      const text = readFileSync(path, 'utf8').replace('const require = createRequire(import.meta.url);', '');
+      // A module finds proto/, sql/ and the programs that it starts from its own place.
+      return { contents: text.replaceAll('import.meta.url', `new URL('${place}', BUNDLE_URL).href`) };
+    });
   };
-  const entryPoints = ['dist/cli/commands/serve.js'];
-  writeLicences(
-    await build({ ...options, entryPoints, splitting: true, plugins: [{ name: 'serve', setup }] }),
-    options.outdir,
-  );
+  const bundle = await build({
+    ...BUNDLE,
+    entryPoints: ['dist/cli/serve-program.js'],
+    outfile: `${folder}/serve.js`,
+    format: 'cjs',
+    platform: 'node',
+    mainFields: ['module', 'main'],
+    supported: { 'dynamic-import': false },
+    banner: { js: '(function (module, require, __dirname, BUNDLE_URL) {' },
+    footer: { js: '})' },
+    // The text stays in the sidecar's memory. Names are kept, for stack traces.
+    ...{ minifyWhitespace: true, lineLimit: 200, legalComments: 'none' },
+    plugins: [{ name: 'serve', setup }],
+  });
+  writeLicences(bundle, folder);
+  const { saveCompiled } = await import('../dist/cli/bundle.js');
+  saveCompiled();
 }
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));

@@ -23,7 +23,8 @@ function importsOf(path: string, text: string) {
   ];
   return found.map(([from, names]) => {
     const local = from.startsWith('.');
-    return { local, target: local ? posix.join(posix.dirname(path), from) : from, names };
+    const target = local ? posix.join(posix.dirname(path), from) : from;
+    return { local, target: target.replace(/^dist(.*)\.js$/, 'src$1.ts'), names };
   });
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Settings, Values } from '../settings/setting.ts';
 
@@ -10,6 +10,8 @@ export interface Command<S extends Settings = Settings> {
   /** Resolves to the exit code. A server resolves once it has stopped. A thrown error is printed and exits 1. */
   run(values: Values<S>, positionals: string[]): Promise<number>;
 }
+
+export type LoadCommand = (name: string) => Promise<Command>;
 
 export const defineCommand = <S extends Settings>(command: Command<S>): Command<S> => command;
 
@@ -25,10 +27,6 @@ export function commandNames(): string[] {
 }
 
 export async function loadCommand(name: string): Promise<Command> {
-  // The build joins the modules of a command that must start quickly.
-  const bundle = new URL(`../bundle/${name}.js`, import.meta.url);
-  const module: { default: Command } = await import(
-    (existsSync(bundle) ? bundle : new URL(name + extension, directory)).href
-  );
+  const module: { default: Command } = await import(new URL(name + extension, directory).href);
   return module.default;
 }

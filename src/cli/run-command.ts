@@ -3,16 +3,16 @@ import { formatAddress, ListenError } from '../http/listen.ts';
 import { readSettings } from '../settings/read-settings.ts';
 import { flagName, type Settings } from '../settings/setting.ts';
 import { unknownVariables, unknownVariableWarning, variablesOf } from '../settings/unknown-variables.ts';
-import { type Command, commandNames, loadCommand } from './command.ts';
+import { type Command, commandNames, type LoadCommand } from './command.ts';
 
 type Values = Record<string, unknown>;
 
 /** One environment often serves several commands, so a variable of any of them is no mistake. */
-async function variableWarnings(settings: Settings): Promise<string[]> {
+async function variableWarnings(settings: Settings, load: LoadCommand): Promise<string[]> {
   const own = variablesOf(settings);
   // The other commands are loaded only if need be, which keeps the sidecar small.
   if (unknownVariables(process.env, own).length === 0) return [];
-  const commands = await Promise.all(commandNames().map(loadCommand));
+  const commands = await Promise.all(commandNames().map(load));
   const known = [...own, ...commands.flatMap((command) => variablesOf(command.settings))];
   return unknownVariables(process.env, known).map((name) => unknownVariableWarning(name, known));
 }
@@ -42,9 +42,10 @@ export async function runCommand(
   flags: Readonly<Record<string, string>>,
   positionals: string[],
   flagWarnings: Iterable<string>,
+  load: LoadCommand,
 ): Promise<number> {
   // First, since a misspelt variable may be why a required setting is missing.
-  await warn([...flagWarnings, ...(await variableWarnings(command.settings))], command.settings);
+  await warn([...flagWarnings, ...(await variableWarnings(command.settings, load))], command.settings);
   const values = readSettings(command.settings, flags, process.env);
   try {
     return await command.run(values, positionals);

@@ -4,8 +4,8 @@ import { Follower } from '../../dist/feed/follower.js';
 import { openRecord } from '../../dist/feed/record.js';
 
 // The bundle of `serve` has a follower of its own, out of reach, so the sidecar is made to load the separate modules.
-const hook =
-  "export const resolve = (to, from, next) => next(to.replace('/bundle/serve.js', '/cli/commands/serve.js'), from);";
+const hook = `export const resolve = (to, from, next) =>
+  next(to === './bundle.js' ? 'data:text/javascript,export const bundledServe = () => {}' : to, from);`;
 register(`data:text/javascript,${encodeURIComponent(hook)}`);
 
 const { receive } = Follower.prototype;
