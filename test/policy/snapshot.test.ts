@@ -94,6 +94,21 @@ test('routes that wait on shelves match, change and are listed as if they were i
   expect(rowsOf(copy).filter((row) => row.includes('permission_routes'))).toEqual([]);
 });
 
+test('a permission that is asked for by name finds the variables of a route that is still on its shelf', async () => {
+  const policy = new Policy();
+  const rows = Array.from({ length: 2000 }, (_, i) => [`p${i}`, `GET /r${i}/{org}`]);
+  policy.apply({ op: 'put', table: 'permissions', rows: rows.map(([name]) => [name, null, null]) });
+  policy.apply({ op: 'put', table: 'permission_routes', rows });
+  const { permissions } = await decodeSnapshot(encodeSnapshot(policy));
+  const variablesIn = (...segments) =>
+    permissions.variablesOf(permissions.get('p7'), 'GET', { segments, trailingSlash: false });
+  expect([variablesIn('r7', 'acme'), variablesIn('r7', 'globex'), variablesIn('r8', 'acme')]).toEqual([
+    [['org', 'acme']],
+    [['org', 'globex']],
+    [],
+  ]);
+});
+
 test('the quick way through a large file gives what the parser gives, or nothing', () => {
   const plain = (i) => `  u${i}: { roles: [${i % 2 ? 'a' : 'a, b'}]${i % 3 ? '' : ', plan: pro'} }`;
   const odd = fc.constantFrom(

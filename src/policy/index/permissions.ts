@@ -62,17 +62,29 @@ export class Permissions {
 
   /** The path's variables under each of the permission's routes that match. */
   variablesOf(permission: Permission, method: string, path: Path): Variables {
-    const texts: string[] = [];
+    // A permission that is asked for by name has not been looked for by its routes.
+    this.#unshelve(path.segments);
     const variables: Variables = [];
-    this.#routes.match(method, path, texts).forEach((owner, i) => {
-      if (owner.name !== permission.name) return;
-      const text = texts[i] as string;
-      owner.parsed ??= new Map();
-      const route = owner.parsed.get(text) ?? parseRoute(text);
-      owner.parsed.set(text, route);
+    for (const route of this.#routesThatMayMatch(permission.name, method, path))
       variables.push(...(matchRoute(route, method, path, 'strict') ?? []));
-    });
     return variables;
+  }
+
+  #routesThatMayMatch(name: string, method: string, path: Path): Iterable<Route> {
+    const owner = this.#byName.get(name);
+    if (owner === undefined) return [];
+    owner.parsed ??= new Map();
+    const { parsed, routeCount } = owner;
+    // Trying a route or two is quicker than a search.
+    if (parsed.size === routeCount && routeCount <= 2) return parsed.values();
+    const texts: string[] = [];
+    const owners = this.#routes.match(method, path, texts);
+    return texts
+      .filter((_, i) => owners[i] === owner)
+      .map((text) => {
+        if (!parsed.has(text)) parsed.set(text, parseRoute(text));
+        return parsed.get(text) as Route;
+      });
   }
 
   /** The permission, if `permissions` lists it. */
