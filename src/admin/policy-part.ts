@@ -76,9 +76,11 @@ export function policyOf(puts: readonly Put[]): Policy {
   return policy;
 }
 
-/** The roles and what they inherit, without the rest of the policy, which may be large. */
+/** The roles, what they inherit and which of them may change the policy, without the rest of the policy, which may be large. */
 export const readRoles = async (db: Queryable): Promise<Roles> =>
-  policyOf(await selectRows(db, { roles: 'true', role_inherits: 'true' })).roles;
+  policyOf(
+    await selectRows(db, { roles: 'true', role_inherits: 'true', role_permissions: "permission = 'doorward.admin'" }),
+  ).roles;
 
 /** As much of the policy as decides for some callers. `db` must keep to one revision. */
 export class PolicyPart {

@@ -7,6 +7,12 @@ import type { ClaimRules } from './read-caller.ts';
 
 const MAX_LISTED = 5;
 
+/** What a name that anyone may choose at the provider, such as a group's, must not bring by chance. */
+const POWERS: readonly [power: string, has: (role: Role) => boolean][] = [
+  ['makes its caller a super admin', (role) => role.superAdmin],
+  ['lets its caller change the policy', (role) => role.permissions.has('doorward.admin')],
+];
+
 /** Warnings about settings that grant more, or restrict less, than they seem to. `roles` are the policy's, once known. */
 export function* reviewRules(rules: ClaimRules, roles: Roles | undefined): Generator<string> {
   const { rolesClaim, authoritiesClaim, tokenRoles } = rules;
@@ -28,18 +34,21 @@ export function* reviewRules(rules: ClaimRules, roles: Roles | undefined): Gener
     const fix = suggest(name, defined) ?? 'it grants nothing';
     yield `--token-roles names ${quote(name)}, which is not a role of the policy; ${fix}`;
   }
-  const supreme = tokenRoles ? [] : superAdminRoles(roles);
-  if (supreme.length > 0) {
-    const names = supreme.slice(0, MAX_LISTED).map(({ name }) => quote(name));
-    yield `a token that names the role ${names.join(' or ')} makes its caller a super admin; ` +
+  if (tokenRoles) return;
+  for (const [power, has] of POWERS) {
+    const names = rolesThat(has, roles)
+      .slice(0, MAX_LISTED)
+      .map(({ name }) => quote(name));
+    if (names.length === 0) continue;
+    yield `a token that names the role ${names.join(' or ')} ${power}; ` +
       'list the roles that a token may confer in --token-roles';
   }
 }
 
-function superAdminRoles(roles: Roles): Role[] {
+function rolesThat(has: (role: Role) => boolean, roles: Roles): Role[] {
   return roles.all().filter((role) => {
     const family = new Set<Role>();
     roles.addFamily(role, family);
-    return [...family].some((member) => member.superAdmin);
+    return [...family].some(has);
   });
 }

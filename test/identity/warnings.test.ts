@@ -45,12 +45,16 @@ test('a claim that some token has had, a role that is left out on purpose, and a
 
 const { roles } = policyOf(`
 version: 1
-roles: { root: { superAdmin: true }, owner: { inherits: [root] }, editor: {} }
+permissions: { doorward.admin: {} }
+roles: { root: { superAdmin: true }, owner: { inherits: [root] }, editor: {}, ops: { permissions: [doorward.admin] } }
 `);
 
 test.each([
-  [{ rolesClaim: 'groups' }, [/"root" or "owner" makes its caller a super admin.*--token-roles/]],
-  [{ authoritiesClaim: 'authorities' }, [/super admin/]],
+  [
+    { rolesClaim: 'groups' },
+    [/"root" or "owner" makes its caller a super admin.*--token-roles/, /"ops" lets its caller change the policy/],
+  ],
+  [{ authoritiesClaim: 'authorities' }, [/super admin/, /change the policy/]],
   [{ rolesClaim: 'groups', tokenRoles: 'edtor' }, [/"edtor", which is not a role .*did you mean "editor"/]],
   [{ rolesClaim: 'groups', tokenRoles: 'editor,root' }, []],
   [{ groupsClaim: 'groups' }, []],
