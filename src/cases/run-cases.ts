@@ -1,6 +1,9 @@
 import type { Lookups } from '../decision/lookups.ts';
 import type { DecisionSettings } from '../decision/settings.ts';
 import { type Explanation, explain } from '../explain/explain.ts';
+import { quote } from '../policy/file/problem.ts';
+import { suggest } from '../policy/file/suggest.ts';
+import { namedServices } from '../policy/named-services.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { Case, CaseFile } from './case-file.ts';
 import type { Coverage } from './coverage.ts';
@@ -43,6 +46,15 @@ export async function runCases(
     });
   }
   return results;
+}
+
+/** A case that expects a denial would pass on a misspelt service, where no permission of the meant one counts. */
+export function* serviceWarnings({ path, cases }: CaseFile, policy: Policy): Generator<string> {
+  const { named } = namedServices(policy);
+  for (const service of new Set(cases.flatMap((entry) => entry.service ?? []))) {
+    const fix = named.has(service) ? undefined : suggest(service, named);
+    if (fix) yield `${path}: no rule names the service ${quote(service)}; ${fix}`;
+  }
 }
 
 const withGuard = (outcome: string, guard: string | null | undefined): string =>

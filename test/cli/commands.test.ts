@@ -152,6 +152,16 @@ Covered 2 of 3 guards; not covered: delete-chart\n`,
     expect(xml).toMatch(/name="&#60;a &#38; &#34;b&#34;&#62;\\u001b".* line="11"><failure message="expected denied/);
   });
 
+  test('warns of a misspelt service, on which a denial proves nothing', async () => {
+    const policy = write('shop.yaml', 'version: 1\npermissions: { buy: { routes: [/cart], service: shop } }');
+    const file = write(
+      'shop.test.yaml',
+      'version: 1\ncases: [{ user: u1, request: GET /cart, service: shpo, expect: denied }]',
+    );
+    const { code, stderr } = await run('test', file, '--policy', policy);
+    expect([code, stderr]).toEqual([0, `warning: ${file}: no rule names the service "shpo"; did you mean "shop"?\n`]);
+  });
+
   test('refuses a faulty file with every problem', async () => {
     const file = write(
       'faulty.test.yaml',

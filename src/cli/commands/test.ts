@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { type CaseFile, readCaseFile } from '../../cases/case-file.ts';
 import { Coverage } from '../../cases/coverage.ts';
 import { describeTests, formatJunit } from '../../cases/report.ts';
-import { type CaseResult, runCases } from '../../cases/run-cases.ts';
+import { type CaseResult, runCases, serviceWarnings } from '../../cases/run-cases.ts';
 import { asJson, asLines } from '../../explain/wording.ts';
 import { optional, text, toggle } from '../../settings/setting.ts';
 import { UsageError } from '../../settings/usage-error.ts';
@@ -35,6 +35,8 @@ export default defineCommand({
       throw new UsageError(`the files name different policies (${[...new Set(named)].join(', ')}); test one at a time`);
     }
     const policy = await openPolicy(values, named[0]);
+    for (const warning of files.flatMap((file) => [...serviceWarnings(file, policy)]))
+      console.error(`warning: ${warning}`);
     const coverage = new Coverage(policy, values);
     let cases: CaseResult[] = [];
     for (const file of files) cases = cases.concat(await runCases(file, policy, values, coverage));
