@@ -1,4 +1,3 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { findCredential } from '../decision/credentials/find-credential.ts';
 import { decidePermission } from '../decision/decide-permission.ts';
 import type { Decision } from '../decision/decision.ts';
@@ -6,6 +5,7 @@ import { REASONS, type Reason } from '../decision/reasons.ts';
 import type { AccessRequest } from '../decision/request.ts';
 import { DEFAULT_DECISION_SETTINGS, type DecisionSettings } from '../decision/settings.ts';
 import type { Authenticate, Token } from '../decision/token.ts';
+import { isSecret } from '../http/bearer-check.ts';
 import type { Put } from '../policy/rows.ts';
 import type { Queryable } from '../postgres/connect.ts';
 import { ApiError } from './api-error.ts';
@@ -35,8 +35,6 @@ export interface Verifiers {
 
 const END_OF_TIME = Date.UTC(10_000, 0);
 
-const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-
 function refusal({ reason, detail }: { reason: Reason; detail?: string | undefined }): ApiError {
   const { status, message } = REASONS[reason];
   const code = isErrorCode(reason) ? reason : status === 401 ? 'invalid_token' : 'no_permission';
@@ -56,7 +54,7 @@ export async function verify(
   if (found.kind !== 'token')
     throw refusal({ reason: found.kind === 'refused' ? found.refusal.reason : 'missing_token' });
   const bearer = found.token;
-  if (bootstrapToken !== undefined && timingSafeEqual(digest(bearer), digest(bootstrapToken))) {
+  if (bootstrapToken !== undefined && isSecret(bearer, bootstrapToken)) {
     return async () => ({ actor: '(bootstrap token)', access: 'admin', bootstrap: true, limited: false });
   }
   if (authenticate === undefined) throw refusal({ reason: 'invalid_token' });
