@@ -16,9 +16,12 @@ export interface Verdict {
 
 const holds = (verdict: Verdict, now: number): boolean => now < verdict.until && verdict.key?.withdrawn !== true;
 
+/** Hashing all of a long token would be most of a lookup. A JWT ends with its signature, which tells it from others. */
+const slotOf = (bearer: string): string => (bearer.length > 256 ? bearer.slice(-32) : bearer);
+
 /** The oldest entries leave first, so a hit has no order to maintain: it is one lookup, and writes nothing. */
 export class TokenCache {
-  readonly #verdicts = new Map<string, Verdict>();
+  readonly #entries = new Map<string, { readonly bearer: string; readonly verdict: Verdict }>();
   readonly #capacity: number;
   #characters = 0;
 
@@ -27,23 +30,24 @@ export class TokenCache {
   }
 
   get size(): number {
-    return this.#verdicts.size;
+    return this.#entries.size;
   }
 
   get(bearer: string): Token | TokenFailure | undefined {
-    const verdict = this.#verdicts.get(bearer);
-    return verdict !== undefined && holds(verdict, Date.now()) ? verdict.result : undefined;
+    const entry = this.#entries.get(slotOf(bearer));
+    return entry?.bearer === bearer && holds(entry.verdict, Date.now()) ? entry.verdict.result : undefined;
   }
 
   set(bearer: string, verdict: Verdict): void {
     if (!holds(verdict, Date.now())) return;
-    this.#delete(bearer);
-    this.#verdicts.set(bearer, verdict);
+    const slot = slotOf(bearer);
+    this.#delete(slot);
+    this.#entries.set(slot, { bearer, verdict });
     this.#characters += verdict.size;
     if (this.#fits(this.#capacity)) return;
     // A tenth goes at once, so that the sweep is paid for by many insertions.
     this.sweep();
-    for (const oldest of this.#verdicts.keys()) {
+    for (const oldest of this.#entries.keys()) {
       if (this.#fits(Math.ceil(this.#capacity * 0.9))) break;
       this.#delete(oldest);
     }
@@ -51,15 +55,15 @@ export class TokenCache {
 
   sweep(): void {
     const now = Date.now();
-    for (const [bearer, verdict] of this.#verdicts) if (!holds(verdict, now)) this.#delete(bearer);
+    for (const [slot, { verdict }] of this.#entries) if (!holds(verdict, now)) this.#delete(slot);
   }
 
   #fits(entries: number): boolean {
-    return this.#verdicts.size <= entries && this.#characters <= entries * CHARACTERS_PER_ENTRY;
+    return this.#entries.size <= entries && this.#characters <= entries * CHARACTERS_PER_ENTRY;
   }
 
-  #delete(bearer: string): void {
-    this.#characters -= this.#verdicts.get(bearer)?.size ?? 0;
-    this.#verdicts.delete(bearer);
+  #delete(slot: string): void {
+    this.#characters -= this.#entries.get(slot)?.verdict.size ?? 0;
+    this.#entries.delete(slot);
   }
 }

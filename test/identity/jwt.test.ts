@@ -199,6 +199,15 @@ describe('claims', () => {
 });
 
 describe('the cache', () => {
+  test("does not take other claims under a known token's signature for that token", async () => {
+    const { outcome } = await withKey();
+    const [good, other] = await Promise.all(['ann', 'bob'].map((sub) => key.sign({ sub, pad: 'x'.repeat(300) })));
+    const forged = other.replace(/[^.]+$/, good.split('.')[2]);
+    const outcomes = [];
+    for (const token of [good, forged, good, forged]) outcomes.push(await outcome(token));
+    expect(outcomes).toEqual(['valid', 'invalid_token', 'valid', 'invalid_token']);
+  });
+
   test.each(['ES256', 'ES384'])('shares one %s verification, then gives the same object until exp', async (alg) => {
     const pair = keyPair('k', alg);
     const { authenticate, outcome } = await start({ jwks: keyFile(jwks(pair)) });
