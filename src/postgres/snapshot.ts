@@ -1,5 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { KEY_LENGTH, type Position, type Put, TABLES, type Table } from '../policy/rows.ts';
+import { takeTurns } from '../policy/take-turns.ts';
 import { keyColumns } from './columns.ts';
 import type { Queryable } from './connect.ts';
 import { readHead, readSigningKey } from './outbox.ts';
@@ -13,7 +13,6 @@ const PAGE_ROWS = 2000;
 // Rows that hold free text can be large, so fewer make a page.
 const SMALL_PAGES: Partial<Record<Table, number>> = { guards: 100, resource_types: 100, permissions: 500, roles: 500 };
 const SLICE_ROWS = 50;
-const TURN_MS = 1;
 
 /** Streams every row as of one revision to `onRows`, in small batches, leaving the event loop free for other work. */
 export function readSnapshot(db: Queryable, onRows: (put: Put) => void): Promise<Snapshot> {
@@ -73,12 +72,8 @@ async function readPage(db: Queryable, table: Table, after: unknown[], limit: nu
 }
 
 async function deliver(table: Table, rows: unknown[][], onRows: (put: Put) => void): Promise<void> {
-  let turnStart = performance.now();
   for (let at = 0; at < rows.length; at += SLICE_ROWS) {
-    if (performance.now() - turnStart > TURN_MS) {
-      await nextTurn();
-      turnStart = performance.now();
-    }
+    await takeTurns();
     onRows({ op: 'put', table, rows: rows.slice(at, at + SLICE_ROWS) } as Put);
   }
 }
