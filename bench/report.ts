@@ -47,7 +47,7 @@ const TABLES: readonly Table[] = [
       ['commit to enforcement, p50 : a bare Kafka hop (ms)', 'propagation p50 doorward', 'propagation p50 bare'],
       ['commit to enforcement, p50, in MySQL : in Postgres (ms)', 'mirror p50 mysql', 'mirror p50 postgres'],
       ['mirroring one row, 1,000,000 users : 10,000 (ms)', 'mirror-size p50 1000000 users', 'mirror-size p50 10000 users'],
-      ['p99 during 200 changes a second : quiet (ms)', 'churn p99 changes', 'churn p99 quiet'],
+      ['p99 during 100 changes a second : quiet (ms)', 'churn p99 changes', 'churn p99 quiet'],
       ['p99 during a reload from Postgres : quiet (ms)', 'churn p99 reload database', 'churn p99 quiet'],
       ['p99 during a reload from a file : quiet (ms)', 'churn p99 reload file', 'churn p99 quiet'],
       ["Postgres's CPU, 200 starts from a relay : one (ms)", 'starts postgres ms 200 middle', 'starts postgres ms 1 middle'],

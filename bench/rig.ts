@@ -3,7 +3,7 @@ import { createIssuer } from '../dev/services/issuer.ts';
 import { startKafka } from '../dev/services/kafka.ts';
 import { startPostgres } from '../dev/services/postgres.ts';
 import { startRedis } from '../dev/services/redis.ts';
-import { connect, PATIENT } from '../src/postgres/connect.ts';
+import { connect, PATIENT, type Queryable } from '../src/postgres/connect.ts';
 import { startServingRelay, writePolicyFile } from './contenders/doorward.ts';
 import { writeOpaData } from './contenders/opa.ts';
 import { sign } from './traffic.ts';
@@ -30,6 +30,22 @@ export const redis = once(() => startRedis());
 
 export const fileFlags = (size: Size): string[] => ['--policy', policyFileOf(size), ...issuer.flags];
 
+export async function run(...args: string[]): Promise<void> {
+  const { code, stderr } = await runDoorward(args);
+  if (code !== 0) throw new Error(stderr);
+}
+
+/** The history of a first load is not what is measured, and would take most of the time. */
+export async function fillWithoutHistory<T>(db: Queryable, tables: string[], fill: () => Promise<T>): Promise<T> {
+  const triggers = (verb: string): string =>
+    tables.map((table) => `ALTER TABLE doorward.${table} ${verb} TRIGGER publish_insert`).join(';');
+  await db.query(triggers('DISABLE'));
+  const result = await fill();
+  // Postgres would otherwise do the last two by itself, in the middle of a measurement.
+  for (const chore of [triggers('ENABLE ALWAYS'), 'VACUUM ANALYZE', 'CHECKPOINT']) await db.query(chore);
+  return result;
+}
+
 export interface Feed {
   readonly url: string;
   readonly relay: Server;
@@ -42,13 +58,9 @@ export interface Feed {
 /** A database that holds the policy of that size, with its relay. */
 export const feedOf = once(async (size: Size): Promise<Feed> => {
   const url = await (await postgres()).createDatabase();
-  for (const command of [['migrate'], ['apply', policyFileOf(size)]]) {
-    const { code, stderr } = await runDoorward([...command, '--database-url', url]);
-    if (code !== 0) throw new Error(stderr);
-  }
-  // Or Postgres would do this by itself, in the middle of a measurement.
+  await run('migrate', '--database-url', url);
   const db = await connect(url, PATIENT);
-  for (const chore of ['VACUUM ANALYZE', 'CHECKPOINT']) await db.query(chore);
+  await fillWithoutHistory(db, ['users', 'user_roles'], () => run('apply', policyFileOf(size), '--database-url', url));
   await db.close();
   const topic = ['--kafka-brokers', (await kafka()).brokers, '--kafka-topic', size];
   const relay = await startServingRelay(['--database-url', url, ...topic]);

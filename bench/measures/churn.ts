@@ -13,10 +13,10 @@ import type { Size } from '../workload.ts';
 
 const ROUNDS = 3;
 const ROUND_MS = 4000;
-const CHANGES_A_SECOND = 200;
+const CHANGES_A_SECOND = 100;
 
 /** One-row commits at a fixed rate, to a user who sends no requests. */
-async function write(db: Queryable): Promise<void> {
+async function write(db: Queryable, mustKeepUp = true): Promise<void> {
   const began = performance.now();
   const count = (CHANGES_A_SECOND * ROUND_MS) / 1000;
   for (let i = 0; i < count; i++) {
@@ -25,7 +25,7 @@ async function write(db: Queryable): Promise<void> {
       "INSERT INTO doorward.users (id) VALUES ('churn') ON CONFLICT (id) DO UPDATE SET disabled = NOT users.disabled",
     );
   }
-  if (performance.now() - began > ROUND_MS * 1.1) throw new Error('the writer could not keep up');
+  if (mustKeepUp && performance.now() - began > ROUND_MS * 1.1) throw new Error('the writer could not keep up');
 }
 
 /** Reads the log, because scraping metrics would disturb the checks being timed. */
@@ -52,7 +52,7 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
     note(`p99 ${name}`, quantile(await gateway.latencies(during), 0.99));
 
   // Kafka's JVM takes some thousands of records to warm up.
-  for (let round = 0; round < 3; round++) await write(db);
+  for (let round = 0; round < 5; round++) await write(db, false);
   for (let round = 0; round < ROUNDS; round++) {
     await time('quiet', toFollower, () => sleep(ROUND_MS));
     await time('changes', toFollower, () => write(db));

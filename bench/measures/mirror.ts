@@ -9,7 +9,7 @@ import { migrate } from '../../src/postgres/schema.ts';
 import { startDoorward } from '../contenders/doorward.ts';
 import { type Note, quantile } from '../figures.ts';
 import { ask, encodeCheck, openSession } from '../load/checks.ts';
-import { issuer, kafka, postgres } from '../rig.ts';
+import { fillWithoutHistory, issuer, kafka, postgres } from '../rig.ts';
 import type { Size } from '../workload.ts';
 
 const SIDECARS = 5;
@@ -49,13 +49,11 @@ async function mirrored(server: MysqlServer, users: number): Promise<Mirrored> {
   const url = await (await postgres()).createDatabase();
   const db = await connect(url, PATIENT);
   await migrate(db);
-  // The first copy's history is not what is measured, and would take most of the time.
-  const triggers = (verb: string): string =>
-    ['users', 'user_roles'].map((table) => `ALTER TABLE doorward.${table} ${verb} TRIGGER publish_insert`).join(';');
-  await db.query(triggers('DISABLE'));
-  const mirror = await startMirror(['--source-url', uri, '--database-url', url], { wait: 'alive' });
-  await mirror.waitUntil(() => answersOk(`${mirror.opsUrl}/readyz`), COPY_MS);
-  for (const chore of [triggers('ENABLE ALWAYS'), 'VACUUM ANALYZE', 'CHECKPOINT']) await db.query(chore);
+  const mirror = await fillWithoutHistory(db, ['users', 'user_roles'], async () => {
+    const started = await startMirror(['--source-url', uri, '--database-url', url], { wait: 'alive' });
+    await started.waitUntil(() => answersOk(`${started.opsUrl}/readyz`), COPY_MS);
+    return started;
+  });
   const grant = (granted: boolean): Promise<unknown> =>
     source.query(
       granted

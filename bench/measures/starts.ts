@@ -10,13 +10,13 @@ const ROUNDS = 3;
 
 /**
  * Postgres's CPU from the start of a relay until one sidecar, or 200 that start at once, have the policy. So each figure
- * includes one snapshot. The sidecars' followers run in this process.
+ * includes one snapshot. The sidecars' followers run in this process, which could not hold 200 of the largest size.
  */
 export async function measureStarts(note: Note, sizes: readonly Size[]): Promise<void> {
   const [{ process: server }, { brokers }] = [await postgres(), await kafka()];
   // A session's CPU is counted once it has ended.
   const used = (): Promise<number> => sleep(500).then(() => childrenMicroseconds(server.pid));
-  for (const size of sizes) {
+  for (const size of sizes.filter((each) => each !== 'large')) {
     const { url } = await feedOf(size);
     for (let round = 0; round < ROUNDS; round++) {
       for (const count of [1, 200]) {
