@@ -30,9 +30,11 @@ export async function runBuilder<About, Result>(
   { program, job, heapMiB, inBackground, signal }: BuilderOptions,
   read: (chunks: Chunks) => Promise<Result>,
 ): Promise<{ about: About; result: Result | undefined }> {
+  // A low priority does not save a pod's CPU quota, and once that is used up, checks stop too.
+  const threads = inBackground ? ['--single-threaded'] : [];
   const builder = fork(program, {
     // Nearly all that it allocates lives on, and a larger young generation copies that less often.
-    execArgv: [`--max-old-space-size=${heapMiB}`, '--max-semi-space-size=32'],
+    execArgv: [`--max-old-space-size=${heapMiB}`, '--max-semi-space-size=32', ...threads],
     env: { ...process.env, NODE_OPTIONS: undefined },
     stdio: ['ignore', 'pipe', 'ignore', 'ipc'],
     signal,
