@@ -24,9 +24,10 @@ const MEASURES: Record<string, (note: Note, sizes: readonly Size[]) => Promise<v
   latency: measureLatency,
   propagation: measurePropagation,
   servers: measureServers,
-  churn: measureChurn,
   fleet: measureFleet,
   starts: measureStarts,
+  // After those, since it stops the relay that they share.
+  churn: measureChurn,
   console: measureConsole,
   'import-dump': measureImportDump,
   mirror: measureMirror,

@@ -50,6 +50,7 @@ const TABLES: readonly Table[] = [
       ['p99 during 100 changes a second : quiet (ms)', 'churn p99 changes', 'churn p99 quiet'],
       ['p99 during a reload from Postgres : quiet (ms)', 'churn p99 reload database', 'churn p99 quiet'],
       ['p99 during a reload from a file : quiet (ms)', 'churn p99 reload file', 'churn p99 quiet'],
+      ['p99 of another sidecar during that reload : quiet (ms)', 'churn p99 reload bystander', 'churn p99 quiet'],
       ["Postgres's CPU, 200 starts from a relay : one (ms)", 'starts postgres ms 200 middle', 'starts postgres ms 1 middle'],
       ["`diff` of one role's line : loading both sides (s)", 'diff role', 'diff load'],
       ['`diff` of a default role : loading both sides (s)', 'diff everyone', 'diff load'],

@@ -49,6 +49,8 @@ export async function fillWithoutHistory<T>(db: Queryable, tables: string[], fil
 export interface Feed {
   readonly url: string;
   readonly relay: Server;
+  /** For another relay. */
+  readonly feedFlags: string[];
   /** For a sidecar that follows it, and reports to Redis. */
   readonly flags: string[];
   /** The same, for one that starts from the relay. */
@@ -63,7 +65,14 @@ export const feedOf = once(async (size: Size): Promise<Feed> => {
   await fillWithoutHistory(db, ['users', 'user_roles'], () => run('apply', policyFileOf(size), '--database-url', url));
   await db.close();
   const topic = ['--kafka-brokers', (await kafka()).brokers, '--kafka-topic', size];
-  const relay = await startServingRelay(['--database-url', url, ...topic]);
+  const feedFlags = ['--database-url', url, ...topic];
+  const relay = await startServingRelay(feedFlags);
   const common = [...topic, '--redis-url', (await redis()).url, ...issuer.flags];
-  return { url, relay, flags: ['--database-url', url, ...common], relayFlags: [...relay.sidecarFlags, ...common] };
+  return {
+    url,
+    relay,
+    feedFlags,
+    flags: ['--database-url', url, ...common],
+    relayFlags: [...relay.sidecarFlags, ...common],
+  };
 });

@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Sidecar } from '../../dev/services/doorward.ts';
+import { type Sidecar, startRelay } from '../../dev/services/doorward.ts';
 import { eventually } from '../../dev/services/wait.ts';
 import { connect, PATIENT, type Queryable } from '../../src/postgres/connect.ts';
 import { PATIENCE } from '../contenders/contender.ts';
@@ -45,11 +45,19 @@ async function serve(size: Size, flags: string[]): Promise<[Sidecar, Gateway]> {
 export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<void> {
   const size = sizes.at(-1) as Size;
   const feed = await feedOf(size);
+  // A relay that serves snapshots would build a new one at each reload, on the cores that are being measured.
+  await feed.relay.stop();
+  const relay = await startRelay(feed.feedFlags);
   const db = await connect(feed.url, PATIENT);
   const [follower, toFollower] = await serve(size, feed.flags);
   const [bystander, toBystander] = await serve(size, fileFlags(size));
   const time = async (name: string, gateway: Gateway, during: () => Promise<unknown>): Promise<void> =>
     note(`p99 ${name}`, quantile(await gateway.latencies(during), 0.99));
+
+  const editFile = (): Promise<unknown> => {
+    appendFileSync(policyFileOf(size), '# edited\n');
+    return nextLine(bystander, 'loaded the policy file');
+  };
 
   // Kafka's JVM takes some thousands of records to warm up.
   for (let round = 0; round < 5; round++) await write(db, false);
@@ -63,11 +71,10 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
       await db.query('UPDATE doorward.head SET tag = left(md5(tag), 16)');
       await nextLine(follower, 'loaded a snapshot');
     });
-    await time('reload file', toBystander, () => {
-      appendFileSync(policyFileOf(size), '# edited\n');
-      return nextLine(bystander, 'loaded the policy file');
-    });
+    await time('reload file', toBystander, editFile);
+    // The same reload, seen by the sidecar that does not make it.
+    await time('reload bystander', toFollower, editFile);
   }
-  await Promise.all([follower, toFollower, bystander, toBystander].map((part) => part.stop()));
+  await Promise.all([follower, toFollower, bystander, toBystander, relay].map((part) => part.stop()));
   await db.close();
 }

@@ -9,7 +9,9 @@ import type { Size } from '../workload.ts';
 
 const USERS = 20_000;
 const ROWS_A_STATEMENT = 5000;
-const TELL_PEAK = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
+// Not `maxRSS`, which starts from the size of the process that forked this one.
+const TELL_PEAK = `data:text/javascript,import { readFileSync } from 'node:fs';
+  process.on('exit', () => console.error(readFileSync('/proc/self/status', 'utf8')))`;
 
 const insert = (table: string, count: number, row: (index: number) => string): string =>
   `INSERT INTO \`${table}\` VALUES ${Array.from({ length: count }, (_, index) => `(${row(index + 1)})`).join(',')};\n`;
@@ -48,7 +50,7 @@ export async function measureImportDump(note: Note, sizes: readonly Size[]): Pro
     if (!stderr.includes(`users: ${USERS}.`)) throw new Error(`the import lost users:\n${stderr}`);
     note('seconds', (performance.now() - began) / 1000);
     note('dump MB', statSync(file).size / 1e6);
-    note('peak MB', Number(/^peak (\d+)/m.exec(stderr)?.[1]) / 1024);
+    note('peak MB', Number(/^VmHWM:\s*(\d+)/m.exec(stderr)?.[1]) / 1024);
   } finally {
     rmSync(folder, { recursive: true });
   }

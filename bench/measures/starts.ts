@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { startAtOnce } from '../../dev/services/relays.ts';
 import { startServingRelay } from '../contenders/doorward.ts';
 import type { Note } from '../figures.ts';
-import { feedOf, kafka, postgres } from '../rig.ts';
+import { feedOf, postgres } from '../rig.ts';
 import { childrenMicroseconds, residentMegabytes } from '../usage.ts';
 import type { Size } from '../workload.ts';
 
@@ -13,22 +13,15 @@ const ROUNDS = 3;
  * includes one snapshot. The sidecars' followers run in this process, which could not hold 200 of the largest size.
  */
 export async function measureStarts(note: Note, sizes: readonly Size[]): Promise<void> {
-  const [{ process: server }, { brokers }] = [await postgres(), await kafka()];
+  const { process: server } = await postgres();
   // A session's CPU is counted once it has ended.
   const used = (): Promise<number> => sleep(500).then(() => childrenMicroseconds(server.pid));
   for (const size of sizes.filter((each) => each !== 'large')) {
-    const { url } = await feedOf(size);
+    const { feedFlags } = await feedOf(size);
     for (let round = 0; round < ROUNDS; round++) {
       for (const count of [1, 200]) {
         const before = await used();
-        const relay = await startServingRelay([
-          '--database-url',
-          url,
-          '--kafka-brokers',
-          brokers,
-          '--kafka-topic',
-          size,
-        ]);
+        const relay = await startServingRelay(feedFlags);
         const startedAt = performance.now();
         await startAtOnce(count, [relay.url], () => {});
         note(`seconds ${count} ${size}`, (performance.now() - startedAt) / 1000);
