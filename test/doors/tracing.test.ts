@@ -1,9 +1,10 @@
 // What a span holds. test/interop/tracing sends spans to the real collector, from under a real Envoy's trace.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { startEcho } from '../../dev/services/echo.ts';
+import { repoPath } from '../../dev/services/paths.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import { listen } from '../../src/http/listen.ts';
 import { eventually } from '../support/eventually.ts';
@@ -91,8 +92,10 @@ test.each([
   await send(door.url, '/open/a', { headers: { ...newTrace().headers, 'x-request-id': 'plain' } });
   expect(await door.lineOf('plain')).not.toHaveProperty('traceId');
   await door.sidecar.stop();
-  expect(door.sidecar.stderr).toContain('grpc-js');
+  // A library that is loaded on demand, as the SDK would be.
+  expect(door.sidecar.stderr).toContain('cel-js');
+  const bundled = readFileSync(repoPath('dist/bundle/LICENSES.txt'), 'utf8');
   // prom-client loads the API package, which is only interfaces.
-  expect(door.sidecar.stderr).not.toMatch(/@opentelemetry\/(?!api\/)/);
+  expect(door.sidecar.stderr + bundled).not.toMatch(/@opentelemetry\/(?!api\b)/);
   expect(/tracing is off: ([^"]*)/.exec(door.sidecar.stderr)?.[1]).toBe(warning);
 });

@@ -4,6 +4,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { startSidecar } from '../../dev/services/doorward.ts';
 import { createIssuer } from '../../dev/services/issuer.ts';
 import { repoPath } from '../../dev/services/paths.ts';
+import { freePort } from '../../dev/services/ports.ts';
+import { RELAY_TOKEN } from '../../dev/services/relays.ts';
 import { findPromtool } from '../../dev/services/validators.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import { eventually } from '../support/eventually.ts';
@@ -32,7 +34,7 @@ const FAULTS = {
 /** The metrics pages of a healthy relay, a sidecar on its feed, and a sidecar on a file. */
 async function healthyPages(): Promise<string[]> {
   const [{ db, kafka, relay }, issuer] = await Promise.all([newPipeline(), createIssuer()]);
-  const active = await relay();
+  const active = await relay(['--listen', `127.0.0.1:${await freePort()}`, '--relay-token', RELAY_TOKEN]);
   const sources = [
     ['--database-url', db.sidecarUrl, '--kafka-brokers', kafka.brokers[0], '--kafka-topic', kafka.topic],
     ['--policy', repoPath('examples/policy.yaml'), '--app-database-url', db.url],
