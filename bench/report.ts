@@ -47,7 +47,7 @@ const TABLES: readonly Table[] = [
       ['commit to enforcement, p50 : a bare Kafka hop (ms)', 'propagation p50 doorward', 'propagation p50 bare'],
       ['commit to enforcement, p50, in MySQL : in Postgres (ms)', 'mirror p50 mysql', 'mirror p50 postgres'],
       ['mirroring one row, 1,000,000 users : 10,000 (ms)', 'mirror-size p50 1000000 users', 'mirror-size p50 10000 users'],
-      ['p99 during 100 changes a second : quiet (ms)', 'churn p99 changes', 'churn p99 quiet'],
+      ['p99 during a stream of changes : quiet (ms)', 'churn p99 changes', 'churn p99 quiet'],
       ['p99 during a reload from Postgres : quiet (ms)', 'churn p99 reload database', 'churn p99 quiet'],
       ['p99 during a reload from a file : quiet (ms)', 'churn p99 reload file', 'churn p99 quiet'],
       ['p99 of another sidecar during that reload : quiet (ms)', 'churn p99 reload bystander', 'churn p99 quiet'],
@@ -59,6 +59,7 @@ const TABLES: readonly Table[] = [
   {
     head: ['also', ''],
     rows: [
+      ['that stream, in changes a second', 'churn changes a second'],
       ['a million workspace grants (MB)', 'rules a million grants MB'],
       ["the console's slowest call, 1,000,000 users (ms)", 'console slowest ms'],
       ['callers left unsettled by the `diff` of a default role', 'diff unsettled everyone'],

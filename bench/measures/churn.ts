@@ -15,8 +15,8 @@ const ROUNDS = 3;
 const ROUND_MS = 4000;
 const CHANGES_A_SECOND = 100;
 
-/** One-row commits at a fixed rate, to a user who sends no requests. */
-async function write(db: Queryable, mustKeepUp = true): Promise<void> {
+/** One-row commits at a fixed rate, to a user who sends no requests. Gives the rate that the machine kept up. */
+async function write(db: Queryable): Promise<number> {
   const began = performance.now();
   const count = (CHANGES_A_SECOND * ROUND_MS) / 1000;
   for (let i = 0; i < count; i++) {
@@ -25,7 +25,7 @@ async function write(db: Queryable, mustKeepUp = true): Promise<void> {
       "INSERT INTO doorward.users (id) VALUES ('churn') ON CONFLICT (id) DO UPDATE SET disabled = NOT users.disabled",
     );
   }
-  if (mustKeepUp && performance.now() - began > ROUND_MS * 1.1) throw new Error('the writer could not keep up');
+  return (count * 1000) / (performance.now() - began);
 }
 
 /** Reads the log, because scraping metrics would disturb the checks being timed. */
@@ -60,10 +60,10 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
   };
 
   // Kafka's JVM takes some thousands of records to warm up.
-  for (let round = 0; round < 5; round++) await write(db, false);
+  for (let round = 0; round < 5; round++) await write(db);
   for (let round = 0; round < ROUNDS; round++) {
     await time('quiet', toFollower, () => sleep(ROUND_MS));
-    await time('changes', toFollower, () => write(db));
+    await time('changes', toFollower, async () => note('changes a second', await write(db)));
     // The same writes, seen by a sidecar that does not follow them: what sharing the cores costs by itself.
     await time('bystander', toBystander, () => write(db));
     await time('reload database', toFollower, async () => {
