@@ -41,7 +41,11 @@ export function numbering(): (text: string) => number {
   return (text) => remembered(numbers, text, () => numbers.size);
 }
 
-export function remembered<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
+export function remembered<Key, Value>(
+  known: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  key: Key,
+  make: () => Value,
+): Value {
   let value = known.get(key);
   if (value === undefined) {
     value = make();
@@ -146,8 +150,7 @@ export class Side {
   }
 
   powerOf(role: Role): Power {
-    if (!this.#powers.has(role)) this.#powers.set(role, this.#measure(role));
-    return this.#powers.get(role) as Power;
+    return remembered(this.#powers, role, () => this.#measure(role));
   }
 
   #measure(role: Role): Power {

@@ -89,13 +89,10 @@ export class Tally {
   }
 
   #numbered(list: readonly Finding[]): { numbers: number[]; id: number } {
-    let numbered = this.#lists.get(list);
-    if (numbered === undefined) {
+    return remembered(this.#lists, list, () => {
       const numbers = list.filter(this.#counts).map((finding) => this.#number(textOf(finding)));
-      numbered = { numbers, id: this.#number(numbers.join()) };
-      this.#lists.set(list, numbered);
-    }
-    return numbered;
+      return { numbers, id: this.#number(numbers.join()) };
+    });
   }
 
   async #describe({ count, callers, lists, move }: Gathering, seeker: Seeker): Promise<Group> {

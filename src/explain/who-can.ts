@@ -96,7 +96,7 @@ const externalNames = ({ groups }: Policy): Set<string> =>
 
 function* callersOf(policy: Policy): Generator<Asker> {
   for (const client of policy.clients.ids()) yield { client };
-  for (const [user] of policy.users.all()) yield { user };
+  for (const user of policy.users.ids()) yield { user };
   const members = new Set<string>();
   const { workspaces, groups } = policy;
   for (const store of [workspaces.stores.memberships, workspaces.stores.workspace_roles, groups.stores.group_members]) {
