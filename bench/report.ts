@@ -62,7 +62,6 @@ const TABLES: readonly Table[] = [
       ['that stream, in changes a second', 'churn changes a second'],
       ['a million workspace grants (MB)', 'rules a million grants MB'],
       ["the console's slowest call, 1,000,000 users (ms)", 'console slowest ms'],
-      ['callers left unsettled by the `diff` of a default role', 'diff unsettled everyone'],
       ['importing a 1 GB dump, peak (MB)', 'import-dump peak MB'],
       ["Kafka's CPU for one record to one sidecar (µs)", 'fleet kafka record'],
       ["Redis's CPU for one sidecar's report (µs)", 'fleet redis report'],

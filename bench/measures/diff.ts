@@ -27,8 +27,7 @@ export async function measureDiff(note: Note): Promise<void> {
       ];
       const loaded = performance.now();
       const { gained, unsettled } = await diffPolicies(before, after);
-      if (gained.callers === 0) throw new Error(`the diff of "${name}" shows no gain`);
-      note(`unsettled ${name}`, unsettled.callers);
+      if (gained.callers === 0 || unsettled.callers > 0) throw new Error(`the diff of "${name}" is not a plain gain`);
       note('load', (loaded - began) / 1000);
       note(name, (performance.now() - loaded) / 1000);
     }

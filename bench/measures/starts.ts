@@ -10,7 +10,7 @@ const ROUNDS = 3;
 
 /**
  * Postgres's CPU from the start of a relay until one sidecar, or 200 that start at once, have the policy. So each figure
- * includes one snapshot. The sidecars' followers run in this process, which could not hold 200 of the largest size.
+ * includes one snapshot. The sidecars' followers run in this process, so the largest size is left out for time.
  */
 export async function measureStarts(note: Note, sizes: readonly Size[]): Promise<void> {
   const { process: server } = await postgres();
