@@ -33,6 +33,7 @@ export const quoteName = (name: string): string => `\`${name.replaceAll('`', '``
 const CONNECT_MS = 10_000;
 const ACCESS_DENIED = 1045;
 const BIT = 16;
+const ZEROFILL = 64;
 
 export function driverOptions({ tls, ...address }: MysqlAddress): ConnectionOptions {
   const ca = tls?.authorityFile === undefined ? undefined : readFileSync(tls.authorityFile);
@@ -130,7 +131,10 @@ export async function connectMysql(address: MysqlAddress, options: ConnectOption
 
 function asCells(row: unknown[], fields: FieldPacket[]): Cells {
   return row.map((value, index) => {
-    if (!Buffer.isBuffer(value)) return value === null ? null : String(value);
+    if (value === null) return null;
+    // The padding is for display. The binlog, a dump's reader and a column that refers to this one all go without it.
+    if (Number(fields[index]?.flags) & ZEROFILL) return String(value).replace(/^0+(?=\d)/, '');
+    if (!Buffer.isBuffer(value)) return String(value);
     const hex = `0x${value.toString('hex')}`;
     return fields[index]?.columnType === BIT ? String(BigInt(hex)) : hex;
   });

@@ -38,7 +38,11 @@ export function mirrorTests(server: () => MysqlServer): void {
 
     expect(await running.metric(COPIES)).toBe(1);
     expect(await running.metric('doorward_mirror_errors_total')).toBe(0);
-    await eventually(async () => (await running.metric('doorward_mirror_lag_seconds')) < 2, PATIENCE);
+    await eventually(async () => {
+      // A series that is missing reads as 0.
+      const lag = await running.metric('doorward_mirror_lag_seconds');
+      return lag > 0 && lag < 2;
+    }, PATIENCE);
     expect(await db.sql('SELECT DISTINCT actor FROM doorward.history')).toEqual([{ actor: `mirror:${name}` }]);
     const kept = await runSql(db.url, "SELECT schema_to_xml('doorward', true, false, '')::text");
     expect(JSON.stringify(kept) + running.stdout + running.stderr + dry.stdout).not.toContain(HASH);
@@ -92,6 +96,25 @@ export function mirrorTests(server: () => MysqlServer): void {
     await source('DELETE FROM sys_user_role WHERE user_id = 1');
     await until('no holds u1 reader');
     expect([await standby.metric('doorward_mirror_active'), await standby.metric(COPIES)]).toEqual([1, 0]);
+  });
+
+  test('a ZEROFILL id is its number', async () => {
+    const { source, mirror, until } = await setUp(
+      server(),
+      `CREATE TABLE sys_user (id bigint(20) unsigned zerofill PRIMARY KEY, username varchar(64));
+       CREATE TABLE sys_role (id decimal(9, 0) zerofill PRIMARY KEY, code varchar(64));
+       CREATE TABLE sys_permission (id int PRIMARY KEY, name varchar(64), url varchar(200));
+       CREATE TABLE sys_user_role (user_id bigint, role_id int, PRIMARY KEY (user_id, role_id));
+       CREATE TABLE sys_role_permission (role_id int, permission_id int);
+       INSERT INTO sys_user VALUES (12, 'u1'), (0, 'u2');
+       INSERT INTO sys_role VALUES (7, 'reader');
+       INSERT INTO sys_user_role VALUES (12, 7), (0, 7)`,
+    );
+    const running = await mirror();
+    await until('holds u1 reader', 'holds u2 reader');
+    await source("DELETE FROM sys_user WHERE id = 12; UPDATE sys_user SET username = 'u3' WHERE id = 0");
+    await until('no user u1', 'no user u2', 'holds u3 reader');
+    expect(await running.metric(COPIES)).toBe(1);
   });
 
   test('binary ids, GBK, and a session that logs statements or partial rows', async () => {
