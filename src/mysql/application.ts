@@ -7,7 +7,7 @@ import {
   readCount,
 } from '../postgres/application/application.ts';
 import { LookupError } from '../postgres/application/lookup-error.ts';
-import { Pool } from '../postgres/application/pool.ts';
+import { Pool } from '../postgres/pool.ts';
 import { currentUrl } from '../postgres/url.ts';
 import { keyOf } from '../redis/key.ts';
 import { type Cells, connectMysql, isServerError, type MysqlConnection } from './connect.ts';
@@ -20,15 +20,16 @@ const SILENCE_MS = 1000;
 export class MysqlApplication implements Application {
   readonly #pool: Pool<MysqlConnection>;
   readonly #options: DatabaseOptions;
-  #pending = 0;
 
   constructor(options: DatabaseOptions, log: Logger) {
     this.#options = options;
-    this.#pool = new Pool(() => openSession(options), options.poolSize);
-    this.#withConnection(async (connection) => {
-      if (/^(1|ON)$/.test((await connection.query('SELECT @@read_only'))[0]?.[0] ?? ''))
-        log.warn("the application's database is read-only: if it is a replica that lags, quotas count too few rows");
-    }).catch((err) => log.warn({ err }, "the application's database is unavailable; checks that need it will refuse"));
+    this.#pool = new Pool(() => openSession(options), options);
+    this.#pool
+      .warmUp(async (connection) => {
+        if (/^(1|ON)$/.test((await connection.query('SELECT @@read_only'))[0]?.[0] ?? ''))
+          log.warn("the application's database is read-only: if it is a replica that lags, quotas count too few rows");
+      })
+      .catch((err) => log.warn({ err }, "the application's database is unavailable; checks that need it will refuse"));
   }
 
   select(sql: string, params: readonly string[]): Promise<Cells[]> {
@@ -59,23 +60,16 @@ export class MysqlApplication implements Application {
   }
 
   async #withConnection<T>(work: (connection: MysqlConnection) => Promise<T>): Promise<T> {
-    const { poolSize, queueSize, timeoutMs } = this.#options;
-    if (this.#pending >= poolSize + queueSize) throw new Error("too many queries wait for the application's database");
-    const askedAt = performance.now();
-    const inTime = (): boolean => performance.now() - askedAt <= timeoutMs;
     let connection: MysqlConnection | undefined;
     let broken = false;
-    this.#pending++;
     try {
-      connection = await this.#pool.take(inTime);
-      if (!connection || !inTime()) throw new LookupError('dependency_unavailable', `no connection in ${timeoutMs} ms`);
+      connection = await this.#pool.take(this.#options.timeoutMs);
       return await work(connection);
     } catch (error) {
       if (error instanceof LookupError) throw error;
       broken = !isServerError(error) || error.sqlState.startsWith('08');
       throw classify(error as Error);
     } finally {
-      this.#pending--;
       if (connection) this.#pool.give(connection, broken);
     }
   }

@@ -1,12 +1,11 @@
 import type { Quota } from '../../decision/lookups.ts';
+import type { PoolLimits } from '../pool.ts';
 import type { DatabaseUrl } from '../url.ts';
 import { LookupError } from './lookup-error.ts';
 
-export interface DatabaseOptions {
+export interface DatabaseOptions extends PoolLimits {
   readonly url: DatabaseUrl;
   readonly timeoutMs: number;
-  readonly poolSize: number;
-  readonly queueSize: number;
 }
 
 /** Each value as the database prints it, so that numbers keep every digit. */

@@ -3,10 +3,10 @@ import type { Logger } from 'pino';
 import type { Quota } from '../../decision/lookups.ts';
 import { numberParameters } from '../../policy/sql-parameters.ts';
 import { type Opened, open } from '../open.ts';
+import { Pool } from '../pool.ts';
 import type { Application, Counted, DatabaseOptions, Row } from './application.ts';
 import { countRows } from './count.ts';
 import { LookupError } from './lookup-error.ts';
-import { Pool } from './pool.ts';
 
 // Longer than a lookup may take: a slow handshake still leaves a connection for the next one.
 const CONNECT_TIMEOUT_MS = 5000;
@@ -17,20 +17,16 @@ const AS_TEXT = { getTypeParser: () => String } as unknown as pg.CustomTypesConf
 export class ApplicationDatabase implements Application {
   readonly #pool: Pool<Opened>;
   readonly #options: DatabaseOptions;
-  #pending = 0;
 
   constructor(options: DatabaseOptions, log: Logger) {
     this.#options = options;
     const connect = (): Promise<Opened> =>
       open(options.url, { name: 'doorward-lookups', connectMs: CONNECT_TIMEOUT_MS });
-    this.#pool = new Pool(connect, options.poolSize);
+    this.#pool = new Pool(connect, options);
     this.#pool
-      .take(() => true)
-      .then((connection) => {
-        if (connection?.server.copy === 'standby') {
+      .warmUp(({ server }) => {
+        if (server.copy === 'standby')
           log.warn("the application's database is a read replica: while it lags, quotas count too few rows");
-        }
-        if (connection) this.#pool.give(connection);
       })
       .catch((err) => log.warn({ err }, "the application's database is unavailable; checks that need it will refuse"));
   }
@@ -40,17 +36,12 @@ export class ApplicationDatabase implements Application {
    * a command or write through WITH; the extended protocol takes one statement; and the transaction never commits.
    */
   async select(sql: string, values: readonly string[], extra: readonly string[] = []): Promise<Row[]> {
-    const { poolSize, queueSize } = this.#options;
-    if (this.#pending >= poolSize + queueSize) throw new Error("too many queries wait for the application's database");
     const query = unterminated(numberParameters(sql, values.length));
     const text = `select ${[...extra, 'policy_sql.*'].join(', ')} from (\n${query}\n) as policy_sql limit 2`;
-    this.#pending++;
     try {
       return await this.#run({ text, values: [...values], rowMode: 'array', types: AS_TEXT, queryMode: 'extended' });
     } catch (error) {
       throw classify(error as Error);
-    } finally {
-      this.#pending--;
     }
   }
 
@@ -60,13 +51,7 @@ export class ApplicationDatabase implements Application {
 
   async #run(query: pg.QueryArrayConfig & { queryMode: 'extended' }): Promise<Row[]> {
     const { timeoutMs } = this.#options;
-    const askedAt = performance.now();
-    const inTime = (): boolean => performance.now() - askedAt <= timeoutMs;
-    const connection = await this.#pool.take(inTime);
-    if (!connection || !inTime()) {
-      if (connection) this.#pool.give(connection);
-      throw new Error(`no connection within ${timeoutMs} ms`);
-    }
+    const connection = await this.#pool.take(timeoutMs);
     const { client } = connection;
     const answered = <T>(work: Promise<T>): Promise<T> => connection.within(timeoutMs + SILENCE_MS, work);
     let broken = false;
@@ -79,10 +64,14 @@ export class ApplicationDatabase implements Application {
       broken = !(error instanceof pg.DatabaseError);
       throw error;
     } finally {
-      const give = (failed: boolean) => (): void => this.#pool.give(connection, failed);
-      // Not awaited: the answer need not wait for it.
-      if (broken) this.#pool.give(connection, true);
-      else answered(client.query('rollback')).then(give(false), give(true));
+      this.#pool.give(
+        connection,
+        broken ||
+          answered(client.query('rollback')).then(
+            () => false,
+            () => true,
+          ),
+      );
     }
   }
 
