@@ -32,9 +32,7 @@ export function refuseFindings(findings: readonly Finding[]): void {
 /** Undefined for an error that is Doorward's own fault. */
 export function toApiError(error: unknown): ApiError | undefined {
   if (error instanceof ApiError) return error;
-  if (error instanceof HttpError) {
-    return error.status === 413 ? new ApiError('body_too_large', error.message) : badRequest(error.message);
-  }
+  if (error instanceof HttpError) return new ApiError(error.reason, error.message);
   if (error instanceof KeyError) return new ApiError(error.kind === 'exists' ? 'conflict' : 'not_found', error.message);
   const { code = '', message } = error as NodeJS.ErrnoException;
   // The classes of Postgres's error codes.

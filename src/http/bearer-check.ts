@@ -9,11 +9,11 @@ export const isSecret = (shown: string, secret: string): boolean => timingSafeEq
 
 /** Tells whether an Authorization header carries one of the tokens, as they were at most a second ago. */
 export function bearerCheck(tokens: () => readonly string[]): (authorization: string | undefined) => boolean {
-  let secrets: readonly string[] = [];
+  let secrets: readonly Buffer[] = [];
   let readAt = Number.NEGATIVE_INFINITY;
   return (authorization = '') => {
-    if (performance.now() - readAt > REREAD_MS) [secrets, readAt] = [tokens(), performance.now()];
-    const shown = /^bearer +(.*)/i.exec(authorization)?.[1] ?? '';
-    return secrets.some((secret) => isSecret(shown, secret));
+    if (performance.now() - readAt > REREAD_MS) [secrets, readAt] = [tokens().map(digest), performance.now()];
+    const shown = digest(/^bearer +(.*)/i.exec(authorization)?.[1] ?? '');
+    return secrets.some((secret) => timingSafeEqual(shown, secret));
   };
 }

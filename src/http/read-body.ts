@@ -8,6 +8,11 @@ export class HttpError extends Error {
     super(message);
     this.status = status;
   }
+
+  get reason(): 'overloaded' | 'body_too_large' | 'bad_request' {
+    if (this.status === 503) return 'overloaded';
+    return this.status === 413 ? 'body_too_large' : 'bad_request';
+  }
 }
 
 /** Of all the bodies that this process has begun to read. Slow senders could otherwise hold the limit each. */

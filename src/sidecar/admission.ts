@@ -4,6 +4,9 @@ import type { AccessRequest } from '../decision/request.ts';
 import type { PolicySource } from '../policy/source.ts';
 import { RevisionWaiters } from './revision-waiters.ts';
 
+/** In a call that asks several questions, these headers count for each, whoever it is about. */
+export const CALL_HEADERS: readonly string[] = ['x-doorward-min-revision', 'x-request-id'];
+
 export interface AdmissionSettings {
   readonly maxPending: number;
   readonly minRevisionWait: number;

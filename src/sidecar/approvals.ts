@@ -16,8 +16,6 @@ export interface Approval {
   readonly removeQuery: readonly string[];
 }
 
-export type ApprovalSettings = CredentialSettings;
-
 const NONE: readonly never[] = [];
 
 /** Proxies pass values on unchecked. This leaves only visible ASCII, and keeps commas for separating a list. */
@@ -31,7 +29,7 @@ export class Approvals {
   readonly #removeHeaders: readonly string[];
   readonly #parameters: readonly string[];
 
-  constructor({ forwardClaim = NONE, apiKeyHeader, tokenFrom = NONE }: ApprovalSettings) {
+  constructor({ forwardClaim = NONE, apiKeyHeader, tokenFrom = NONE }: CredentialSettings) {
     this.#claims = forwardClaim;
     this.#removeHeaders = apiKeyHeader === undefined ? NONE : [apiKeyHeader];
     this.#parameters = tokenFrom.flatMap(({ parameter }) => parameter ?? []);

@@ -59,7 +59,7 @@ export class Checkpoint {
       return conclude(deny({ reason: 'internal_error' }, undefined));
     };
     try {
-      services.notice(request);
+      services.notice(request, door.name);
       const decision = admission.admit(request, bytes, () => door.decide(request, span?.context ?? context));
       return decision instanceof Promise ? decision.then(conclude).catch(fail) : conclude(decision);
     } catch (error) {

@@ -6,7 +6,7 @@ import type { PolicySource } from '../policy/source.ts';
 import { isSlip } from '../warnings/slips.ts';
 import type { Check } from './wire/read-check.ts';
 
-/** The names come from the proxy's configuration, so there are few. */
+/** The names come from the configuration of proxies and backends, so there are few. */
 const MAX_NAMES = 200;
 /** A look reads every permission, which is too much for each revision of a busy feed. */
 const PAUSE_MS = 1000;
@@ -30,9 +30,9 @@ export class ServiceReporter {
     this.#lookSoon();
   }
 
-  notice({ service, otherExtensions }: Check): void {
+  notice({ service, otherExtensions }: Check, door: string): void {
     if (service !== undefined && !this.#services.has(service) && this.#services.size < MAX_NAMES) {
-      this.#services.set(service, "Envoy's context extension");
+      this.#services.set(service, door === 'authzen' ? "AuthZEN's context" : "Envoy's context extension");
       this.#lookSoon();
     }
     if (otherExtensions !== undefined) for (const key of otherExtensions) this.#noticeKey(key);

@@ -10,7 +10,7 @@ import type { Identity } from '../identity/identity.ts';
 import type { PolicySource } from '../policy/source.ts';
 import { certificateOf, type TlsValues } from '../settings/tls.ts';
 import { Admission, type AdmissionSettings } from './admission.ts';
-import { type ApprovalSettings, Approvals } from './approvals.ts';
+import { Approvals } from './approvals.ts';
 import { authorizationService } from './authorization.ts';
 import { Checkpoint } from './checkpoint.ts';
 import { DecisionLog, type DecisionLogSettings } from './decision-log.ts';
@@ -30,7 +30,6 @@ export interface SidecarSettings
     GrpcSettings,
     HttpDoorSettings,
     TlsValues,
-    ApprovalSettings,
     AdmissionSettings,
     DenialSettings,
     DecisionLogSettings {

@@ -1,4 +1,5 @@
-import { beforeAll, expect, test } from 'vitest';
+import { connect } from 'node:net';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../../dev/services/ports.ts';
 import { send } from '../support/http.ts';
 import { serve, tokens } from './serve.ts';
@@ -65,4 +66,17 @@ test.each([
 test('a body past the limit is refused before it is sent', async () => {
   const answer = await send(url, '/v1/check', { method: 'POST', headers: { 'content-length': '2000000' } });
   expect([answer.status, answer.json.code]).toEqual([413, 'body_too_large']);
+});
+
+test('bodies that arrive slowly are bounded together, and the refusal says overloaded', async () => {
+  const { hostname, port } = new URL(url);
+  const head = `POST /v1/check HTTP/1.1\r\nhost: x\r\ncontent-type: application/json\r\ncontent-length: ${2 ** 20}\r\n\r\n`;
+  const sockets = Array.from({ length: 70 }, () => connect(Number(port), hostname).on('error', () => {}));
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+  });
+  const answer = new Promise((resolve) => {
+    for (const socket of sockets) socket.once('data', resolve).write(head + ' '.repeat(2 ** 20 - 1));
+  });
+  expect(String(await answer)).toMatch(/^HTTP\/1.1 503 .*"code":"overloaded"/s);
 });

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import type { AccessRequest } from '../../decision/request.ts';
 import { HttpError } from '../../http/read-body.ts';
+import { readBySchema } from '../../http/read-by-schema.ts';
+import { CALL_HEADERS } from '../admission.ts';
 
 const MAX_BATCH = 100;
-/** The headers of a call that count for its questions, whoever they are about. */
-export const CALL_HEADERS: readonly string[] = ['x-doorward-min-revision', 'x-request-id'];
 
 const questionSchema = z
   .strictObject({
@@ -40,17 +40,10 @@ export function readQuestions(text: string, inherited: ReadonlyMap<string, strin
     throw new HttpError(400, 'the body is not JSON');
   }
   if (typeof json !== 'object' || json === null || !('checks' in json)) {
-    return toQuestion(parse(questionSchema, json), inherited);
+    return toQuestion(readBySchema(questionSchema, json, 'body'), inherited);
   }
-  const { token, checks } = parse(batchSchema, json);
+  const { token, checks } = readBySchema(batchSchema, json, 'body');
   return checks.map((check) => toQuestion({ token, ...check }, inherited));
-}
-
-function parse<Schema extends z.ZodType>(schema: Schema, json: unknown): z.output<Schema> {
-  const result = schema.safeParse(json);
-  if (result.success) return result.data;
-  const problems = result.error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
-  throw new HttpError(400, problems.slice(0, 10).join('; '));
 }
 
 function toQuestion(asked: z.output<typeof questionSchema>, inherited: ReadonlyMap<string, string>): Question {

@@ -7,15 +7,16 @@ import { decideAboutCaller, decidePermission } from '../../decision/decide-permi
 import type { Decision } from '../../decision/decision.ts';
 import { authoritiesOf, permissionsOf } from '../../decision/grant.ts';
 import { withoutReserving } from '../../decision/lookups.ts';
+import { MAX_BODY_BYTES } from '../../decision/parameters/limits.ts';
 import { REASONS } from '../../decision/reasons.ts';
 import { type Address, type Listener, listen } from '../../http/listen.ts';
 import { HttpError, readBody } from '../../http/read-body.ts';
-import type { Admission } from '../admission.ts';
+import { type Admission, CALL_HEADERS } from '../admission.ts';
 import { type CorsSettings, corsHeaders, type Header } from '../cors.ts';
 import type { Denials } from '../denials.ts';
 import { requestIdOf } from '../request-id.ts';
 import type { ResourceMetadata } from '../resource-metadata.ts';
-import { CALL_HEADERS, type Question, readQuestions } from './questions.ts';
+import { type Question, readQuestions } from './questions.ts';
 
 export interface ApiParts {
   readonly context: DecisionContext;
@@ -32,7 +33,6 @@ interface Reply {
   readonly body: string;
 }
 
-const MAX_BODY_BYTES = 1024 * 1024;
 const MAX_CONNECTIONS = 256;
 const METHODS = new Map([
   ['/v1/check', 'POST'],
@@ -65,7 +65,7 @@ function failure(error: unknown, log: Logger): Reply {
   const known = error instanceof HttpError;
   if (!known) log.error({ err: error }, 'a call of the HTTP API failed');
   const message = known ? error.message : REASONS.internal_error.message;
-  const code = !known ? 'internal_error' : error.status === 413 ? 'body_too_large' : 'bad_request';
+  const code = known ? error.reason : 'internal_error';
   return json(known ? error.status : 500, { code, message }, [['connection', 'close']]);
 }
 

@@ -1,6 +1,8 @@
 // The requests of the OpenID AuthZEN Authorization API 1.0. Unknown fields are ignored, as it demands.
+
 import * as z from 'zod';
 import { HttpError } from '../../http/read-body.ts';
+import { readBySchema } from '../../http/read-by-schema.ts';
 
 const MAX_BATCH = 100;
 /** A condition reads the defaults anew for each item, so a small batch could otherwise cost a hundred large ones. */
@@ -49,19 +51,12 @@ export interface Batch {
   readonly stopAt: boolean | undefined;
 }
 
-function parse<Schema extends z.ZodType>(schema: Schema, json: unknown): z.output<Schema> {
-  const result = schema.safeParse(json);
-  if (result.success) return result.data;
-  const problems = result.error.issues.map(({ path, message }) => `${path.join('.') || 'the request'}: ${message}`);
-  throw new HttpError(400, problems.join('; '));
-}
-
-export const readEvaluation = (json: unknown): Evaluation => parse(evaluationSchema, json);
+export const readEvaluation = (json: unknown): Evaluation => readBySchema(evaluationSchema, json, 'the request');
 
 const STOP_AT = { execute_all: undefined, deny_on_first_deny: false, permit_on_first_permit: true };
 
 export function readBatch(json: unknown): Batch {
-  const { evaluations, options, ...defaults } = parse(batchSchema, json);
+  const { evaluations, options, ...defaults } = readBySchema(batchSchema, json, 'the request');
   if (JSON.stringify(defaults).length * (evaluations?.length ?? 0) > MAX_DEFAULTS_IN_ALL) {
     throw new HttpError(413, `the defaults, counted once for each item, are over ${MAX_DEFAULTS_IN_ALL} characters`);
   }

@@ -6,6 +6,7 @@ import type { AccessRequest, Credential } from '../../decision/request.ts';
 import type { Token } from '../../decision/token.ts';
 import { HttpError } from '../../http/read-body.ts';
 import type { Policy } from '../../policy/policy.ts';
+import { CALL_HEADERS } from '../admission.ts';
 import type { Carrier } from '../tracing/tracer.ts';
 import type { Evaluation } from './messages.ts';
 
@@ -15,8 +16,6 @@ export interface Question extends AccessRequest {
 }
 
 const VOUCHED: Credential = { kind: 'token', token: 'vouched' };
-/** The headers of the call that are about each of its questions. */
-const INHERITED = new Set(['x-request-id', 'x-doorward-min-revision']);
 
 /** A value of the wrong type is refused, since leaving it out could decide for another service or workspace. */
 function textOf(value: unknown, where: string): string | undefined {
@@ -34,7 +33,7 @@ export function questionOf({ subject, action, resource, context }: Evaluation, c
     host: textOf(context.host, 'context.host'),
     sourceAddress: textOf(context.ip, 'context.ip'),
     facts: { resource, action, context },
-    header: (name: string) => (INHERITED.has(name) ? call.header(name) : undefined),
+    header: (name: string) => (CALL_HEADERS.includes(name) ? call.header(name) : undefined),
   };
   if (resource.type === 'route') return { ...common, method: action.name.toUpperCase(), path: resource.id };
   const named = resource.properties.workspace;

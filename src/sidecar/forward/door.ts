@@ -64,10 +64,8 @@ export function forwardDoor(name: StyleName, parts: ForwardParts): RequestListen
   };
 }
 
-function refusalFor({ status, message: detail }: HttpError): Refusal {
-  if (status === 503) return { reason: 'overloaded', detail, retryAfterSeconds: 1 };
-  return { reason: status === 413 ? 'body_too_large' : 'bad_request', detail };
-}
+const refusalFor = ({ reason, message: detail }: HttpError): Refusal =>
+  reason === 'overloaded' ? { reason, detail, retryAfterSeconds: 1 } : { reason, detail };
 
 function send({ status, headers, body }: Reply, response: ServerResponse): void {
   response.sendDate = false;
