@@ -6,7 +6,7 @@ import { meter, spend } from './meter.ts';
 import { NoResult, type Value } from './values.ts';
 
 /** A condition is part of a key in Postgres, which holds about 2,700 bytes. */
-export const MAX_CONDITION_BYTES = 2000;
+const MAX_CONDITION_BYTES = 2000;
 
 /** They may be getters: only those that the condition names are read. */
 export type Variables = { readonly [Name in Variable]: Value | undefined };

@@ -76,7 +76,7 @@ export const carriesScopes = ({ token }: Caller, scopes: readonly string[]): boo
 export const governsDoorward = (name: string): boolean => name.startsWith('doorward.');
 
 /** `*` stands for any text. */
-export function patternCovers(pattern: string, name: string): boolean {
+function patternCovers(pattern: string, name: string): boolean {
   const [first = '', ...rest] = pattern.split('*');
   const last = rest.pop();
   if (last === undefined || governsDoorward(name) || !name.startsWith(first)) return false;

@@ -1,6 +1,6 @@
 import { type Condition, compileCondition } from '../conditions/condition.ts';
+import { remembered } from '../policy/collections.ts';
 import type { Policy } from '../policy/policy.ts';
-import { remembered } from './side.ts';
 
 export function conditionsOf({ roles, guards }: Policy): Condition[] {
   const checks = [...guards.all()].flatMap(({ checks: common, plans }) => [common, ...(plans?.values() ?? [])].flat());

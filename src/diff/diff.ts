@@ -1,4 +1,5 @@
 import { KINDS } from '../explain/change-kinds.ts';
+import { grouped, remembered } from '../policy/collections.ts';
 import type { Policy } from '../policy/policy.ts';
 import { conditionsOf, namesRead, tellsIdsApart } from './conditions.ts';
 import { Finder, type Finding } from './findings.ts';
@@ -6,7 +7,7 @@ import { publicLeads } from './leads.ts';
 import { holdsTooMuch } from './recall.ts';
 import { type Move, Seeker } from './seeker.ts';
 import { compareGuards, factDoubts, scopeDoubts } from './shared-changes.ts';
-import { grouped, numbering, remembered, Side } from './side.ts';
+import { numbering, Side } from './side.ts';
 import { Standing, type Subject } from './standing.ts';
 import { ANY_USER, subjectsOf } from './subjects.ts';
 import { type Changes, type Gathering, Tally } from './tally.ts';

@@ -1,6 +1,7 @@
 import type { Decision } from '../decision/decision.ts';
 import type { Lookups } from '../decision/lookups.ts';
 import { type Asker, ask, NO_LOOKUPS } from '../explain/question.ts';
+import { splitParameter } from '../policy/parameter-name.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { Request } from './find-request.ts';
 import type { Binding } from './gates.ts';
@@ -25,7 +26,7 @@ function partsOf({ path, bindings }: Example) {
   const headers = new Map<string, string>();
   const json: Record<string, Record<string, unknown>> = {};
   for (const { param, value, sql } of bindings) {
-    const [, source = 'query', name = param] = /^(path|query|body|header|token)\.(.+)$/s.exec(param) ?? [];
+    const [source = 'query', name] = splitParameter(param);
     const text = sql ? '1' : value;
     if (source === 'query') query.set(name, text);
     else if (source === 'header') headers.set(name, text);

@@ -1,6 +1,7 @@
 import { compileCondition } from '../conditions/condition.ts';
 import type { Check } from '../policy/checks.ts';
 import type { Guard } from '../policy/index/guards.ts';
+import { splitParameter } from '../policy/parameter-name.ts';
 import { type Route, variablesOf } from '../routes/route.ts';
 import type { Side } from './side.ts';
 import type { Standing } from './standing.ts';
@@ -24,7 +25,8 @@ export interface Demands {
 
 /** The variable of the route that a parameter names, if it names one. */
 export function pathVariable(param: string, route: Route | undefined): string | undefined {
-  if (param.startsWith('path.')) return param.slice('path.'.length);
+  const [source, name] = splitParameter(param);
+  if (source === 'path') return name;
   return route && variablesOf(route).includes(param) ? param : undefined;
 }
 

@@ -1,5 +1,5 @@
 import type { Condition } from '../conditions/condition.ts';
-import { permissionsCovering } from '../decision/grant.ts';
+import { governsDoorward, permissionsCovering } from '../decision/grant.ts';
 import { EVERYWHERE } from '../policy/index/groups.ts';
 import type { Permission } from '../policy/index/permissions.ts';
 import { matchRoute } from '../routes/match.ts';
@@ -44,7 +44,7 @@ export function* openingsOf(
   const plain: Opening[] = side.routesOf(permission).map((route) => ({ ...terms, route }));
   if (side.isAskedByName(permission)) plain.push({ ...terms, route: SOME_ROUTE, name });
   if (workspace === EVERYWHERE) yield* plain;
-  else if (place && !name.startsWith('doorward.')) {
+  else if (place && !governsDoorward(name)) {
     for (const binding of bindingsFor(side, place.param, place.resource, workspace)) {
       for (const opening of plain) yield { ...opening, workspace, binding };
     }
@@ -108,7 +108,7 @@ export function coverOf(standing: Standing, wanted: Opening, terms: string | und
 /** The workspace that the permission finds in the request. */
 function placeOf(side: Side, permission: Permission, route: Route, wanted: Opening, { method, path }: Request) {
   const { param, resource } = permission.workspace ?? {};
-  if (param === undefined || permission.name.startsWith('doorward.')) return undefined;
+  if (param === undefined || governsDoorward(permission.name)) return undefined;
   const sql = (resource && side.sqlOf(resource)) || undefined;
   const variable = sql || wanted.name ? undefined : pathVariable(param, route);
   let value = wanted.binding?.param === param && wanted.binding.sql === sql ? wanted.binding.value : undefined;

@@ -1,5 +1,6 @@
+import { remembered } from '../policy/collections.ts';
 import type { Move } from './seeker.ts';
-import { type Power, Reliance, remembered } from './side.ts';
+import { type Power, Reliance } from './side.ts';
 import type { Standing } from './standing.ts';
 
 interface Question<Answer> {

@@ -1,5 +1,6 @@
 import type { Decision } from '../decision/decision.ts';
 import { REASONS } from '../decision/reasons.ts';
+import { remembered } from '../policy/collections.ts';
 import type { GuardMatch } from '../policy/index/guards.ts';
 import { matchRoute } from '../routes/match.ts';
 import { parseRoute, type Route } from '../routes/route.ts';
@@ -7,7 +8,7 @@ import { decideExample, type Example } from './example.ts';
 import { findRequest, generously, nameOf, type Request, type Search, type Shape, strictly } from './find-request.ts';
 import { type Binding, demandsOf, pathVariable } from './gates.ts';
 import { type Cover, coverOf, EVERYTHING, type Opening, permissionsFor, shapesOf } from './opening.ts';
-import { Reliance, remembered, type Side } from './side.ts';
+import { Reliance, type Side } from './side.ts';
 import type { Standing, Subject } from './standing.ts';
 
 /** One direction of the comparison, for one caller: what does `to` allow that `from` does not? */

@@ -1,10 +1,11 @@
 // The changes that no example can settle: they concern credentials, hosts, or checks that may read anything.
+import { grouped } from '../policy/collections.ts';
 import type { Guard } from '../policy/index/guards.ts';
 import type { Permission } from '../policy/index/permissions.ts';
 import { strictly } from './find-request.ts';
 import { signatureOf } from './gates.ts';
 import type { Seeker } from './seeker.ts';
-import { grouped, type Side } from './side.ts';
+import type { Side } from './side.ts';
 
 export interface Doubt {
   readonly who: string;

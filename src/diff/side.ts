@@ -1,4 +1,6 @@
 import type { Condition } from '../conditions/condition.ts';
+import { governsDoorward } from '../decision/grant.ts';
+import { grouped, remembered } from '../policy/collections.ts';
 import type { Permission } from '../policy/index/permissions.ts';
 import type { Role } from '../policy/index/roles.ts';
 import type { Policy } from '../policy/policy.ts';
@@ -41,29 +43,6 @@ export function numbering(): (text: string) => number {
   return (text) => remembered(numbers, text, () => numbers.size);
 }
 
-export function remembered<Key, Value>(
-  known: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
-  key: Key,
-  make: () => Value,
-): Value {
-  let value = known.get(key);
-  if (value === undefined) {
-    value = make();
-    known.set(key, value);
-  }
-  return value;
-}
-
-export function grouped<Row, Value>(
-  rows: Iterable<Row>,
-  keyOf: (row: Row) => string,
-  pick: (row: Row) => Value,
-): Map<string, Value[]> {
-  const groups = new Map<string, Value[]>();
-  for (const row of rows) remembered(groups, keyOf(row), () => []).push(pick(row));
-  return groups;
-}
-
 /** One of the two policies, with the lookups that a decision never needs. */
 export class Side {
   readonly policy: Policy;
@@ -79,7 +58,8 @@ export class Side {
   readonly #resources: ReadonlyMap<string, [type: string, id: string][]>;
   readonly #parsed = new Map<Permission, Route[]>();
   readonly #marks = new Map<Permission | string, number>();
-  readonly #powers = new Map<Role, Power>();
+  /** By the role's id. */
+  readonly #powers: Power[] = [];
 
   constructor(policy: Policy, number: (text: string) => number) {
     const { permissions, workspaces } = policy;
@@ -116,7 +96,7 @@ export class Side {
 
   /** Whether callers ask for it by its name, which is then part of what it means. */
   isAskedByName({ name }: Permission): boolean {
-    return !this.#routes.has(name) || name.startsWith('doorward.');
+    return !this.#routes.has(name) || governsDoorward(name);
   }
 
   /** Notes that a search has asked who holds the permission. */
@@ -150,7 +130,8 @@ export class Side {
   }
 
   powerOf(role: Role): Power {
-    return remembered(this.#powers, role, () => this.#measure(role));
+    this.#powers[role.id] ??= this.#measure(role);
+    return this.#powers[role.id] as Power;
   }
 
   #measure(role: Role): Power {

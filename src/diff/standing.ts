@@ -1,9 +1,10 @@
 import type { Condition } from '../conditions/condition.ts';
-import { EVERYWHERE } from '../policy/index/groups.ts';
+import { grouped } from '../policy/collections.ts';
+import { EVERYWHERE, type Group } from '../policy/index/groups.ts';
 import type { Role } from '../policy/index/roles.ts';
 import { parseJsonKeepingDigits } from '../policy/scalars.ts';
 import { type NameTest, relevantNames } from './conditions.ts';
-import { grouped, type Power, type Side } from './side.ts';
+import type { Power, Side } from './side.ts';
 
 /** A caller whom one of the policies can tell from others. */
 export interface Subject {
@@ -24,54 +25,75 @@ export interface Holding {
   readonly reach: string;
 }
 
+type Memberships = readonly (readonly [workspace: string, rank: number])[];
+
 /** All that one policy says of a caller. */
 export class Standing {
   readonly side: Side;
   readonly id: string;
   readonly disabled: boolean;
   readonly holdings: Holding[] = [];
-  readonly groups: readonly string[];
-  readonly memberships: readonly (readonly [workspace: string, rank: number])[];
   readonly plan: string | undefined;
   readonly planExpiresAt: number;
-  readonly attributes: string;
+  readonly #kind: Subject['kind'];
+  /** The id under which groups and workspaces know the caller. */
+  readonly #member: string | undefined;
+  readonly #joined: readonly Group[];
+  readonly #now: number;
   #onlyEverywhere = true;
   #byWorkspace: Map<string, Holding[]> | undefined;
+  #memberships: Memberships | undefined;
 
-  constructor(side: Side, { kind, id, external, roles: carried = [] }: Subject, now: number) {
-    const { users, clients, roles, groups, timedRoles, workspaces, plans, attributes } = side.policy;
-    const [user, client] = [users.get(id), clients.get(id)];
+  // One is made for every user on each side, so what only guards and conditions read is left until they do.
+  constructor(side: Side, { kind, id, external, roles: carried }: Subject, now: number) {
+    const { users, clients, roles, groups, timedRoles, plans } = side.policy;
+    const user = users.get(id);
+    const client = clients.get(id);
     const entry = kind === 'user' ? user : client;
-    const member = (kind === 'user' ? client : user) ? undefined : id;
     this.side = side;
     this.id = id;
     this.disabled = Boolean(user?.disabled || client?.disabled);
-    const hold = (role: Role | undefined, workspace: string, until: number | null): void => {
-      const counts = role?.row && !this.disabled && (until === null || until > now);
-      if (!counts || (workspace !== EVERYWHERE && !workspaces.has(workspace))) return;
-      this.#onlyEverywhere &&= workspace === EVERYWHERE;
-      const reach =
-        workspace === EVERYWHERE && until === null ? '' : ` ${workspace && side.markOfWorkspace(workspace)} ${until}`;
-      this.holdings.push({ power: side.powerOf(role), workspace, until: until ?? Number.POSITIVE_INFINITY, reach });
-    };
-
-    const joined = groups.of(member, external);
-    for (const role of entry?.roles ?? []) hold(role, EVERYWHERE, null);
-    if (kind === 'user') for (const role of roles.defaults) hold(role, EVERYWHERE, null);
-    for (const name of carried) hold(roles.get(name), EVERYWHERE, null);
-    for (const [role, until] of entry ? timedRoles.of(kind, id) : []) hold(role, EVERYWHERE, until);
-    for (const group of joined)
-      for (const [workspace, , [role, until]] of group.roles.entries()) hold(role, workspace, until);
-    for (const [workspace, role, until] of side.workspaceRoles.get(member ?? '') ?? [])
-      hold(roles.get(role), workspace, until);
-
-    this.groups = joined.map(({ name }) => name).sort();
-    this.memberships = (side.memberships.get(member ?? '') ?? [])
-      .filter(([workspace]) => workspaces.has(workspace))
-      .map(([workspace, level]) => [workspace, workspaces.rankOf(level) ?? -1]);
     this.plan = (kind === 'user' ? user?.plan : undefined) ?? plans.defaultPlan;
     this.planExpiresAt = (kind === 'user' ? user?.planExpiresAt : undefined) ?? Number.POSITIVE_INFINITY;
-    this.attributes = attributes.of(kind, id) ?? '{}';
+    this.#kind = kind;
+    this.#member = (kind === 'user' ? client : user) ? undefined : id;
+    this.#joined = groups.of(this.#member, external);
+    this.#now = now;
+
+    if (entry) for (const role of entry.roles) this.#hold(role, EVERYWHERE, null);
+    if (kind === 'user') for (const role of roles.defaults) this.#hold(role, EVERYWHERE, null);
+    if (carried) for (const name of carried) this.#hold(roles.get(name), EVERYWHERE, null);
+    if (entry) for (const [role, until] of timedRoles.of(kind, id)) this.#hold(role, EVERYWHERE, until);
+    for (const group of this.#joined)
+      for (const [workspace, , [role, until]] of group.roles.entries()) this.#hold(role, workspace, until);
+    for (const [workspace, role, until] of side.workspaceRoles.get(this.#member ?? '') ?? [])
+      this.#hold(roles.get(role), workspace, until);
+  }
+
+  #hold(role: Role | undefined, workspace: string, until: number | null): void {
+    const { side } = this;
+    const counts = role?.row && !this.disabled && (until === null || until > this.#now);
+    if (!counts || (workspace !== EVERYWHERE && !side.policy.workspaces.has(workspace))) return;
+    this.#onlyEverywhere &&= workspace === EVERYWHERE;
+    const reach =
+      workspace === EVERYWHERE && until === null ? '' : ` ${workspace && side.markOfWorkspace(workspace)} ${until}`;
+    this.holdings.push({ power: side.powerOf(role), workspace, until: until ?? Number.POSITIVE_INFINITY, reach });
+  }
+
+  get groups(): string[] {
+    return this.#joined.map(({ name }) => name).sort();
+  }
+
+  get memberships(): Memberships {
+    const { workspaces } = this.side.policy;
+    this.#memberships ??= (this.side.memberships.get(this.#member ?? '') ?? [])
+      .filter(([workspace]) => workspaces.has(workspace))
+      .map(([workspace, level]) => [workspace, workspaces.rankOf(level) ?? -1]);
+    return this.#memberships;
+  }
+
+  get attributes(): string {
+    return this.side.policy.attributes.of(this.#kind, this.id) ?? '{}';
   }
 
   /** Whether it is plain at once that both hold the same. The same roles in another order are not. */

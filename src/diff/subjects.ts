@@ -10,7 +10,8 @@ export function* subjectsOf(
   tokenRoles: readonly string[] = [],
 ): Generator<Subject> {
   const policies = sides.map(({ policy }) => policy);
-  const isClient = (id: string): boolean => policies.some(({ clients }) => clients.get(id));
+  const clientIds = new Set(policies.flatMap(({ clients }) => [...clients.ids()]));
+  const isClient = (id: string): boolean => clientIds.has(id);
   const isUser = (id: string): boolean => policies.some(({ users }) => users.get(id));
 
   let stranger = 'any-user';
@@ -22,9 +23,7 @@ export function* subjectsOf(
     );
   while (isNamed(stranger)) stranger += '-2';
   yield { label: ANY_USER, kind: 'user', id: stranger };
-  const external = new Set(
-    policies.flatMap(({ groups }) => Array.from(groups.stores.group_external_names.rows(), ([, name]) => name)),
-  );
+  const external = new Set(policies.flatMap(({ groups }) => [...groups.externalNames()]));
   for (const name of external)
     yield { label: `any user whose token has the group ${name}`, kind: 'user', id: stranger, external: [name] };
 
@@ -46,7 +45,11 @@ function* idsOf(sides: readonly [Side, Side]): Generator<string> {
     for (const ids of [policy.clients.ids(), memberships.keys(), workspaceRoles.keys(), members])
       for (const id of ids) if (!old.has(id) && !current.has(id)) others.add(id);
   }
-  yield* old.ids();
-  for (const id of current.ids()) if (!old.has(id)) yield id;
+  let added = current.count();
+  for (const id of old.ids()) {
+    if (current.has(id)) added--;
+    yield id;
+  }
+  if (added > 0) for (const id of current.ids()) if (!old.has(id)) yield id;
   yield* others;
 }

@@ -1,7 +1,8 @@
+import { remembered } from '../policy/collections.ts';
 import { checkArguments } from './example.ts';
 import type { Finding } from './findings.ts';
 import type { Move, Seeker } from './seeker.ts';
-import { numbering, remembered } from './side.ts';
+import { numbering } from './side.ts';
 
 /** Callers who are affected alike. It is plain data, fit for JSON. */
 export interface Group {

@@ -3,8 +3,7 @@ import type { Decision, Step } from '../decision/decision.ts';
 import { readPath, splitTarget } from '../decision/read-path.ts';
 import { REASONS, type Reason } from '../decision/reasons.ts';
 import { DEFAULT_DECISION_SETTINGS } from '../decision/settings.ts';
-import { suggest } from '../policy/file/suggest.ts';
-import { namedServices } from '../policy/named-services.ts';
+import { misspeltService, namedServices } from '../policy/named-services.ts';
 import type { Policy } from '../policy/policy.ts';
 import { type Grants, grantsFor, serviceAsked } from './grants.ts';
 import { type Asker, ask, type Circumstances, hostOf, type Question } from './question.ts';
@@ -110,9 +109,7 @@ function* endedHints(policy: Policy, { caller, reason }: Decision, now: number):
 /** It is told even for an allowed request, since the guards of the service that was meant did not run. */
 function* serviceHints(policy: Policy, question: Question, { settings }: Circumstances): Generator<string> {
   const service = question.service ?? settings?.service;
-  if (service === undefined) return;
-  const { named } = namedServices(policy);
-  const close = named.has(service) ? undefined : suggest(service, named);
+  const close = service && misspeltService(policy, service);
   if (close) yield `No rule names the service ${service}; ${close}`;
 }
 

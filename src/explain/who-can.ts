@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Lookups } from '../decision/lookups.ts';
 import { REASONS, type Reason } from '../decision/reasons.ts';
+import { remembered } from '../policy/collections.ts';
 import type { Policy } from '../policy/policy.ts';
 import { type Grants, grantsFor } from './grants.ts';
 import { type Asker, ask, type Circumstances, NO_LOOKUPS, type Question } from './question.ts';
@@ -43,9 +44,7 @@ export async function whoCan(
   const lookups: Lookups = {
     workspaceOf(resource) {
       const key = JSON.stringify([resource.type, resource.id]);
-      const answer = workspaces.get(key) ?? (circumstances.lookups ?? NO_LOOKUPS).workspaceOf(resource);
-      workspaces.set(key, answer);
-      return answer;
+      return remembered(workspaces, key, () => (circumstances.lookups ?? NO_LOOKUPS).workspaceOf(resource));
     },
     // Counting for each caller could be a million queries.
     async usageOf(quotas) {
@@ -65,7 +64,7 @@ export async function whoCan(
   const anonymous = await reasonFor({});
   const unlistedUser = await reasonFor({ user: randomUUID() });
   const tokenGroups: string[] = [];
-  for (const name of anonymous === 'missing_token' && !passes(unlistedUser) ? externalNames(policy) : []) {
+  for (const name of anonymous === 'missing_token' && !passes(unlistedUser) ? policy.groups.externalNames() : []) {
     if (passes(await reasonFor({ user: randomUUID(), groups: [name] }))) tokenGroups.push(name);
   }
   const groups = new Map<string, Group>();
@@ -90,9 +89,6 @@ export async function whoCan(
     groups: sorted,
   };
 }
-
-const externalNames = ({ groups }: Policy): Set<string> =>
-  new Set(Array.from(groups.stores.group_external_names.rows(), ([, name]) => name));
 
 function* callersOf(policy: Policy): Generator<Asker> {
   for (const client of policy.clients.ids()) yield { client };

@@ -1,5 +1,6 @@
 import type { AuthenticationProviderArgs, Mechanism } from 'kafkajs';
-import { fetchText } from '../identity/fetch-text.ts';
+import { basicAuthorization, fetchText } from '../identity/fetch-text.ts';
+import { parseObject } from '../identity/json-object.ts';
 
 export interface OAuthOptions {
   readonly tokenUrl: URL;
@@ -63,24 +64,13 @@ export function oauthBearer(options: OAuthOptions): Mechanism {
 
 async function fetchToken({ tokenUrl, clientId, clientSecret, parameters }: OAuthOptions): Promise<Token> {
   const askedAt = performance.now();
-  // RFC 6749, section 2.3.1.
-  const credentials = btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret())}`);
   const text = await fetchText(tokenUrl, {
     timeoutMs: FETCH_MS,
     form: new URLSearchParams([['grant_type', 'client_credentials'], ...parameters]),
-    headers: { authorization: `Basic ${credentials}` },
+    headers: { authorization: basicAuthorization(clientId, clientSecret()) },
   });
-  const { access_token: value, expires_in: seconds } = parseObject(text);
+  const { access_token: value, expires_in: seconds } = parseObject(text) ?? {};
   if (typeof value !== 'string' || !/^[!-~]+$/.test(value)) throw new Error('the answer has no access_token');
   const lifeMs = (Number(seconds) > 0 ? Number(seconds) : UNKNOWN_LIFE_S) * 1000;
   return { value, renewAt: askedAt + lifeMs / 2, endsAt: askedAt + lifeMs };
-}
-
-/** The parser's own message would quote the text, which may be a token. */
-function parseObject(text: string): Record<string, unknown> {
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    return {};
-  }
 }

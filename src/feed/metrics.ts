@@ -24,14 +24,19 @@ export interface FeedMetrics {
   listenErrors: Counter;
 }
 
-export function feedMetrics(registry: Registry): FeedMetrics {
-  const registers = [registry];
-  const byResult = (name: string, help: string, results: readonly string[]): Counter<'result'> => {
-    const counter = new Counter({ name, help, labelNames: ['result'], registers });
+/** Makes counters with the label `result`. */
+export const countersIn =
+  (registry: Registry) =>
+  (name: string, help: string, results: readonly string[]): Counter<'result'> => {
+    const counter = new Counter({ name, help, labelNames: ['result'], registers: [registry] });
     // A series that first appears at 1 shows no increase, and would raise no alert.
     for (const result of results) counter.inc({ result }, 0);
     return counter;
   };
+
+export function feedMetrics(registry: Registry): FeedMetrics {
+  const registers = [registry];
+  const byResult = countersIn(registry);
   return {
     silent: new Gauge({
       name: 'doorward_feed_silent',
@@ -44,12 +49,15 @@ export function feedMetrics(registry: Registry): FeedMetrics {
       registers,
     }),
     records: byResult('doorward_feed_records_total', 'Records of the feed, by what became of them.', RECORD_RESULTS),
-    catchUps: byResult('doorward_feed_catch_ups_total', 'Checks of the position against Postgres and its outbox.', [
+    catchUps: byResult('doorward_feed_catch_ups_total', 'Checks of the position against Postgres or a relay.', [
       'ok',
       'reload',
       'failed',
     ]),
-    snapshots: byResult('doorward_feed_snapshots_total', 'Snapshots loaded from Postgres.', ['ok', 'failed']),
+    snapshots: byResult('doorward_feed_snapshots_total', 'Snapshots loaded from Postgres or a relay.', [
+      'ok',
+      'failed',
+    ]),
     saves: byResult('doorward_feed_saves_total', 'Writes to the state directory.', ['ok', 'failed']),
     kafkaErrors: new Counter({
       name: 'doorward_feed_kafka_errors_total',

@@ -1,6 +1,7 @@
 import { Agent, get, type IncomingMessage } from 'node:http';
 import { Agent as TlsAgent } from 'node:https';
 import type { SecureContextOptions } from 'node:tls';
+import { type JsonObject, parseObject } from '../identity/json-object.ts';
 import { type HeadAnswer, HOLD_MS, PROTOCOL, PROTOCOL_HEADER, Refusal } from './relay-protocol.ts';
 
 export interface RelayCredentials {
@@ -93,12 +94,5 @@ export async function readWhole(response: IncomingMessage, maxBytes: number): Pr
   return Buffer.concat(chunks);
 }
 
-async function readJson(response: IncomingMessage): Promise<Record<string, unknown>> {
-  const text = (await readWhole(response, MAX_JSON_BYTES)).toString();
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    // The parser's message would quote the text, which may hold the signing key.
-    return {};
-  }
-}
+const readJson = async (response: IncomingMessage): Promise<JsonObject> =>
+  parseObject((await readWhole(response, MAX_JSON_BYTES)).toString()) ?? {};

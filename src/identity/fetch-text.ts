@@ -73,3 +73,7 @@ export async function fetchText(url: URL, options: FetchOptions = {}): Promise<s
     );
   }
 }
+
+/** An OAuth client's id and secret, as the Authorization header has them: RFC 6749, section 2.3.1. */
+export const basicAuthorization = (id: string, secret: string): string =>
+  `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`;

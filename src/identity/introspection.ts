@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { TokenFailure } from '../decision/token.ts';
 import { expiryOf, invalid } from './check-claims.ts';
 import type { ClaimJudge } from './claim-judge.ts';
-import { fetchText } from './fetch-text.ts';
+import { basicAuthorization, fetchText } from './fetch-text.ts';
 import { type JsonObject, parseObject } from './json-object.ts';
 import { agentFor } from './proxy.ts';
 import type { Caller } from './read-caller.ts';
@@ -98,12 +98,11 @@ export class Introspection {
     const connection = await within(this.#connection, timeoutMs);
     if (connection === undefined) throw new Error(`discovery gave no answer in ${timeoutMs} ms`);
     this.#secret ??= this.#readSecret() ?? '';
-    const credentials = clientId && `${encodeURIComponent(clientId)}:${encodeURIComponent(this.#secret)}`;
     return fetchText(connection.url, {
       agent: connection.agent,
       timeoutMs: Math.max(1, Math.ceil(deadline - performance.now())),
       form: new URLSearchParams({ token, token_type_hint: 'access_token' }),
-      headers: credentials ? { authorization: `Basic ${Buffer.from(credentials).toString('base64')}` } : {},
+      headers: clientId ? { authorization: basicAuthorization(clientId, this.#secret) } : {},
     });
   }
 

@@ -15,6 +15,7 @@ export class Report {
   readonly warnings: Remark[] = [];
   /** What was assumed, and what is left to do. */
   readonly notes: Remark[] = [];
+  readonly #warned = new Set<string>();
 
   error(message: string, place: Place = {}): void {
     this.errors.push({ file: place.file, line: place.line, message });
@@ -22,6 +23,13 @@ export class Report {
 
   warn(message: string, place: Place = {}): void {
     this.warnings.push({ file: place.file, line: place.line, message });
+  }
+
+  /** At the first place in each file. */
+  warnOnce(message: string, place: Place): void {
+    const key = `${place.file}\n${message}`;
+    if (!this.#warned.has(key)) this.warn(message, place);
+    this.#warned.add(key);
   }
 
   note(message: string, place: Place = {}): void {

@@ -1,3 +1,4 @@
+import { suggest } from './file/suggest.ts';
 import type { Policy } from './policy.ts';
 
 /** The services that the policy names, and among them those that only guards name, and `services` does not list. */
@@ -11,4 +12,10 @@ export function namedServices({ services, permissions, guards }: Policy): {
   const guardsOnly = new Set<string>();
   for (const { row } of guards.all()) if (row[2] && !named.has(row[2])) guardsOnly.add(row[2]);
   return { named: new Set([...named, ...guardsOnly]), guardsOnly };
+}
+
+/** A question that names the service that was likely meant, if the policy does not name this one. */
+export function misspeltService(policy: Policy, service: string): string | undefined {
+  const { named } = namedServices(policy);
+  return named.has(service) ? undefined : suggest(service, named);
 }

@@ -1,3 +1,4 @@
+import { inBatches } from './collections.ts';
 import { Attributes } from './index/attributes.ts';
 import { Clients } from './index/clients.ts';
 import { Credentials } from './index/credentials.ts';
@@ -32,14 +33,8 @@ const IMAGED: ReadonlySet<Table> = new Set([
   'group_members',
 ]);
 
-function* inBatches(table: Table, all: Iterable<Row>): Generator<Put> {
-  let rows: Row[] = [];
-  for (const row of all) {
-    if (rows.push(row) < BATCH_ROWS) continue;
-    yield { op: 'put', table, rows } as Put;
-    rows = [];
-  }
-  if (rows.length > 0) yield { op: 'put', table, rows } as Put;
+function* putsOf(table: Table, all: Iterable<Row>): Generator<Put> {
+  for (const rows of inBatches(all, BATCH_ROWS)) yield { op: 'put', table, rows } as Put;
 }
 
 /**
@@ -97,7 +92,7 @@ export class Policy {
    * give the policy as it is at the end.
    */
   *rows(): Generator<Put> {
-    for (const table of TABLES) yield* inBatches(table, this.#rowsOf(table));
+    for (const table of TABLES) yield* putsOf(table, this.#rowsOf(table));
   }
 
   /** It copies nothing, and later changes leave it as it is. With the next two, it is the whole policy. */
@@ -108,11 +103,11 @@ export class Policy {
   }
 
   *rowsBesideImage(): Generator<Put> {
-    for (const table of TABLES) if (!IMAGED.has(table)) yield* inBatches(table, this.#readableRows(table));
+    for (const table of TABLES) if (!IMAGED.has(table)) yield* putsOf(table, this.#readableRows(table));
   }
 
   *unreadableRows(): Generator<Put> {
-    for (const [table, row] of this.#unreadable.values()) yield* inBatches(table, [row]);
+    for (const [table, row] of this.#unreadable.values()) yield* putsOf(table, [row]);
   }
 
   loadImage(image: Image): void {

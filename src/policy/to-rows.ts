@@ -1,5 +1,6 @@
 import { parseRoute } from '../routes/route.ts';
 import { type Attributes, stringifyExactly } from './attributes.ts';
+import { inBatches } from './collections.ts';
 import type { PolicyDocument } from './document.ts';
 import { held, isPlain, narrowed, plainRoles, timedRoles } from './grant-rows.ts';
 import { type Put, type Rows, TABLES, type Table } from './rows.ts';
@@ -115,12 +116,7 @@ const ROWS: { [T in Table]: (document: PolicyDocument) => Iterable<Rows[T]> } = 
 /** The document's rows, parents first, in batches of at most `batchRows`. No key comes twice. */
 export function* toRows(document: PolicyDocument, batchRows = BATCH_ROWS): Generator<Put> {
   for (const table of TABLES) {
-    let rows: Rows[Table][] = [];
-    for (const row of ROWS[table](document)) {
-      if (rows.push(row) < batchRows) continue;
+    for (const rows of inBatches<Rows[Table]>(ROWS[table](document), batchRows))
       yield { op: 'put', table, rows } as Put;
-      rows = [];
-    }
-    if (rows.length > 0) yield { op: 'put', table, rows } as Put;
   }
 }

@@ -1,3 +1,4 @@
+import { remembered } from '../policy/collections.ts';
 import type { Permission, PolicyDocument } from '../policy/document.ts';
 import { type Finding, quote } from '../policy/file/problem.ts';
 import { parseRoute, type Route } from '../routes/route.ts';
@@ -10,7 +11,7 @@ export function* mootConditionWarnings(document: PolicyDocument): Generator<Find
   const defaults = families.of(document.defaultRoles ?? []);
   const parsed = new Map<Permission, Route[]>();
   const routesOf = (permission: Permission): Route[] =>
-    parsed.get(permission) ?? (parsed.set(permission, permission.routes.map(parseRoute)).get(permission) as Route[]);
+    remembered(parsed, permission, () => permission.routes.map(parseRoute));
 
   function opensAllOf(wideName: string, narrowName: string): boolean {
     const [wide, narrow] = [document.permissions?.get(wideName), document.permissions?.get(narrowName)];

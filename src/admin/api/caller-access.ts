@@ -1,4 +1,5 @@
 import { governsDoorward } from '../../decision/grant.ts';
+import { remembered } from '../../policy/collections.ts';
 import { quote } from '../../policy/file/problem.ts';
 import type { Put, Rows, Table } from '../../policy/rows.ts';
 import { notFound } from '../api-error.ts';
@@ -23,10 +24,7 @@ const some = <T>(items: T[], most: number): { items: T[]; count: number } => ({
 function indexOf(puts: readonly Put[]): <T extends Table>(table: T, key: string) => Rows[T][] {
   const index = new Map<string, unknown[]>();
   for (const { table, rows } of puts) {
-    for (const row of rows) {
-      const key = `${table}\n${row[0]}`;
-      index.get(key)?.push(row) ?? index.set(key, [row]);
-    }
+    for (const row of rows) remembered(index, `${table}\n${row[0]}`, () => []).push(row);
   }
   return (table, key) => (index.get(`${table}\n${key}`) ?? []) as never;
 }
@@ -74,7 +72,7 @@ function waysOf(
       ]) {
         if (!everywhere && (governsDoorward(permission) || !under('permission_workspaces', permission)[0])) continue;
         const way = { ...holding, inherited: role === holding.role ? undefined : role, when };
-        ways.get(permission)?.push(way) ?? ways.set(permission, [way]);
+        remembered(ways, permission, () => []).push(way);
       }
     }
   }

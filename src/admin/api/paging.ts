@@ -54,6 +54,10 @@ export function whereOf(conditions: readonly Condition[]): { where: string; valu
 export const contains = (column: string): string =>
   `strpos(lower(${column} COLLATE "C"), lower(?::text COLLATE "C")) > 0`;
 
+/** The pattern by which `LIKE` finds what starts with this text. */
+export const likePrefix = (text: string | undefined): string | undefined =>
+  text?.replace(/[\\%_]/g, '\\$&').concat('%');
+
 export interface Search {
   readonly q?: string | undefined;
   readonly prefix?: string | undefined;
@@ -109,7 +113,7 @@ export async function listIds(db: Queryable, listing: Listing, search: Search): 
     const { where, values } = whereOf([
       ...conditions,
       [pinned(`l.${linked?.column}`, '?::text'), linked?.name],
-      [`${id} LIKE ?::text`, prefix?.replace(/[\\%_]/g, '\\$&').concat('%')],
+      [`${id} LIKE ?::text`, likePrefix(prefix)],
       [`${id} > ?::text`, after],
       ...more,
     ]);

@@ -5,7 +5,7 @@ import { deleteRows } from '../../postgres/apply/replace-rows.ts';
 import type { Operation } from '../operation.ts';
 import { SHAPES, type Shape } from '../shapes.ts';
 import { requireEntry } from './entries.ts';
-import { cut, limitOf, PAGING, whereOf } from './paging.ts';
+import { cut, likePrefix, limitOf, PAGING, whereOf } from './paging.ts';
 import { describeCallers, unlistedWarning } from './people.ts';
 import { timeOf } from './section.ts';
 import { readBy, schemaOf } from './validate.ts';
@@ -31,13 +31,7 @@ export const workspaceRoleOperations: Operation[] = [
         const limit = limitOf(call);
         const { where, values } = whereOf([
           ['workspace = ?::text', call.param('id')],
-          [
-            'user_id LIKE ?::text',
-            call
-              .query('prefix')
-              ?.replace(/[\\%_]/g, '\\$&')
-              .concat('%'),
-          ],
+          ['user_id LIKE ?::text', likePrefix(call.query('prefix'))],
           ['(user_id, role) > ((?::text[])[1], (?::text[])[2])', call.query('after')?.split('\n')],
         ]);
         const { rows } = await db.query<{ id: string; role: string; until: number | null }>(

@@ -1,4 +1,5 @@
 import { NoResult, type Value } from '../../conditions/values.ts';
+import { type Source, splitParameter } from '../../policy/parameter-name.ts';
 import type { Variables } from '../../routes/match.ts';
 import { splitTarget } from '../read-path.ts';
 import type { Refusal } from '../reasons.ts';
@@ -21,7 +22,6 @@ export interface Reading {
   readonly allowPartialBody?: boolean | undefined;
 }
 
-const SOURCES = ['path', 'query', 'body', 'header', 'token'];
 const BODILESS_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
 const asCopy = (occurrence: Occurrence): Occurrence => ({ ...occurrence, exact: false });
@@ -62,10 +62,7 @@ export class Parameters {
         ? { values: [subject], list: false }
         : { reason: 'missing_parameter', detail: 'the token has no subject' };
     }
-    const source = SOURCES.find(
-      (word) => param.startsWith(word) && param[word.length] === '.' && !!param[word.length + 1],
-    );
-    const name = source ? param.slice(source.length + 1) : param;
+    const [source, name] = splitParameter(param);
     try {
       const found = this.#find(source, name, reading, variables);
       if (found.length > 0) return agreedValue(param, found, reading.as);
@@ -77,7 +74,7 @@ export class Parameters {
   }
 
   /** For a condition. Undefined if the request does not have it; throws `NoResult` if it cannot be read. */
-  value(source: 'path' | 'query' | 'header' | 'body', name: string, variables: Variables): Value | undefined {
+  value(source: Exclude<Source, 'token'>, name: string, variables: Variables): Value | undefined {
     const param = `${source}.${name}`;
     const read = (): Value | undefined => typedValue(param, () => this.#find(source, name, {}, variables));
     if (source === 'path') return read();
@@ -90,7 +87,7 @@ export class Parameters {
     return this.#values.get(param);
   }
 
-  #find(source: string | undefined, name: string, reading: Reading, variables: Variables): Occurrence[] {
+  #find(source: Source | undefined, name: string, reading: Reading, variables: Variables): Occurrence[] {
     switch (source) {
       case 'path':
         return inPath(variables, name);
@@ -141,7 +138,7 @@ export class Parameters {
     });
   }
 
-  #absence(source: string | undefined): string {
+  #absence(source: Source | undefined): string {
     if (source === 'header') return 'is not among the headers';
     if (source === 'token') return "is not among the token's claims";
     const bodiless = (source ?? 'body') === 'body' && this.#body?.kind === 'none';

@@ -3,6 +3,7 @@ import { quote } from '../../policy/file/problem.ts';
 import { endsInLoneStar } from '../../routes/match.ts';
 import { parseRoute } from '../../routes/route.ts';
 import { RouteIndex } from '../../routes/route-index.ts';
+import { coveringRoutes } from '../covering-routes.ts';
 import type { Report } from '../report.ts';
 
 /** The interceptor used one key for a request, and every matching guard applies. `except` makes up the difference. */
@@ -18,8 +19,7 @@ export function giveExactKeysPrecedence(guards: Iterable<Guard>, report: Report)
     if (endsInLoneStar(route) && route.segments.length > 1) guard.except.push(guard.route.replace(/\/\*\/?$/, ''));
   }
   for (const { guard, route, exact } of routes) {
-    const path = { ...route, segments: route.segments.map((segment) => ('text' in segment ? segment.text : '**')) };
-    for (const wider of new Set((route.methods ?? ['GET']).flatMap((method) => wildcards.match(method, path)))) {
+    for (const wider of coveringRoutes(wildcards, route)) {
       if (wider === guard) continue;
       if (exact) wider.except.push(guard.route);
       else

@@ -1,3 +1,4 @@
+import { governsDoorward } from '../../decision/grant.ts';
 import type { Permission, PolicyDocument } from '../../policy/document.ts';
 import { quote } from '../../policy/file/problem.ts';
 import { GET_COVERS_HEAD } from '../path-routes.ts';
@@ -24,7 +25,6 @@ export class PolicyReader {
   readonly #graph: RoleGraph;
   readonly #workspace: string | undefined;
   readonly #permissions = new Map<string, Permission>();
-  readonly #warned = new Set<string>();
 
   constructor(model: Model, options: CasbinOptions, report: Report) {
     this.#model = model;
@@ -42,7 +42,8 @@ export class PolicyReader {
     if (values.length !== size) throw new Error(`this line has ${values.length} values, but the model has ${size}`);
     for (const value of values) readName(value, 'value');
     if (type === 'p') this.#addRule(values, place);
-    else if (this.#model.subject.by !== 'g') this.#warnOnce('the matcher does not use g, so links do nothing', place);
+    else if (this.#model.subject.by !== 'g')
+      this.#report.warnOnce('the matcher does not use g, so links do nothing', place);
     else {
       const [name = '', parent = '', domain = EVERYWHERE] = values;
       if (/\*/.test(name + parent + domain))
@@ -97,17 +98,12 @@ export class PolicyReader {
     // A "*" would make the name a pattern, which grants other names.
     const name = routes.length > 0 ? permission.name.replaceAll('*', '...') : permission.name;
     const earlier = this.#permissions.get(name);
-    if (name.startsWith('doorward.') || (earlier && earlier.routes.join() !== routes.join()))
+    if (governsDoorward(name) || (earlier && earlier.routes.join() !== routes.join()))
       throw new Error(`the permission name ${quote(name)} is taken; rename the object`);
-    if (permission.gainsHead) this.#warnOnce(GET_COVERS_HEAD, place);
+    if (permission.gainsHead) this.#report.warnOnce(GET_COVERS_HEAD, place);
     if (/\d$/.test(object.by) && value(object.field).includes('.'))
-      this.#warnOnce(`to ${object.by} a dot is any character; here it is only a dot`, place);
+      this.#report.warnOnce(`to ${object.by} a dot is any character; here it is only a dot`, place);
     this.#permissions.set(name, { routes, ...(this.#workspace && { workspace: this.#workspace }) });
     this.#graph.allow(value(subject.field), scope, name);
-  }
-
-  #warnOnce(message: string, place: Place): void {
-    if (!this.#warned.has(message)) this.#report.warn(message, place);
-    this.#warned.add(message);
   }
 }

@@ -1,3 +1,4 @@
+import { governsDoorward } from '../../decision/grant.ts';
 import { quote } from '../../policy/file/problem.ts';
 import type { Workload } from './builder.ts';
 import type { Clause } from './clauses.ts';
@@ -37,7 +38,7 @@ function checkNames(policies: readonly Policy[]): void {
   const names = new Set<string>();
   for (const { name, error } of stranger ? [] : policies) {
     if (names.has(name)) error('is the name of another policy too; rename one');
-    else if (name.startsWith('doorward.')) error("would name one of Doorward's own permissions; rename it");
+    else if (governsDoorward(name)) error("would name one of Doorward's own permissions; rename it");
     names.add(name);
   }
 }

@@ -1,3 +1,4 @@
+import { governsDoorward } from '../../decision/grant.ts';
 import type { Permission, PolicyDocument } from '../../policy/document.ts';
 import { quote } from '../../policy/file/problem.ts';
 import { asMapping } from '../mapping.ts';
@@ -57,7 +58,7 @@ export function importOpenapi(sources: readonly Source[], options: ImportOptions
 function freeName({ id, route, warn }: Operation, taken: ReadonlyMap<string, unknown>): string {
   // A "*" would make the name a pattern, which grants other names.
   const wanted = (id ?? route.text).replace(/\*(?:\/?\*)*/g, '...');
-  if (wanted.startsWith('doorward.')) warn(`the permission ${quote(wanted)} may give access to Doorward itself`);
+  if (governsDoorward(wanted)) warn(`the permission ${quote(wanted)} may give access to Doorward itself`);
   if (!taken.has(wanted)) return wanted;
   const name = `${wanted}#${taken.size + 1}`;
   warn(`another operation is named ${quote(wanted)}, so this one's permission is ${quote(name)}`);

@@ -9,7 +9,6 @@ export class Security {
   readonly #references: References;
   readonly #report: Report;
   readonly #place: Place;
-  readonly #warned = new Set<string>();
 
   constructor(root: Mapping, references: References, report: Report, place: Place) {
     this.#schemes = asMapping(asMapping(root.components).securitySchemes ?? root.securityDefinitions);
@@ -57,7 +56,6 @@ export class Security {
   }
 
   #warn(message: string): void {
-    if (!this.#warned.has(message)) this.#report.warn(message, this.#place);
-    this.#warned.add(message);
+    this.#report.warnOnce(message, this.#place);
   }
 }

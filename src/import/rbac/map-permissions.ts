@@ -1,3 +1,4 @@
+import { governsDoorward } from '../../decision/grant.ts';
 import type { Permission } from '../../policy/document.ts';
 import { quote } from '../../policy/file/problem.ts';
 import type { Report } from '../report.ts';
@@ -65,7 +66,7 @@ export function mapPermissions(rows: readonly Row[], prefix: string | undefined,
 
 export function warnOfName(name: string, row: Row, report: Report): void {
   if (name.includes('*')) report.warn(`${quote(name)} is a pattern here: it grants every name that fits`, row);
-  if (name.startsWith('doorward.')) report.warn(`${quote(name)} may give access to Doorward itself`, row);
+  if (governsDoorward(name)) report.warn(`${quote(name)} may give access to Doorward itself`, row);
 }
 
 /** Once for each table, at its first such row. */

@@ -1,6 +1,7 @@
 import { quote } from '../../policy/file/problem.ts';
 import { parseRoute } from '../../routes/route.ts';
 import { RouteIndex } from '../../routes/route-index.ts';
+import { coveringRoutes } from '../covering-routes.ts';
 import type { Report } from '../report.ts';
 import type { Rules } from './map-rules.ts';
 
@@ -12,9 +13,7 @@ export function warnOfWiderRoutes({ permissions, roles }: Rules, report: Report)
   const holders = Array.from(roles, ([role, held]) => ({ role, held: new Set(held.permissions) }));
   const told = new Set<unknown>();
   for (const { name, text } of entries) {
-    const route = parseRoute(text);
-    const path = { ...route, segments: route.segments.map((segment) => ('text' in segment ? segment.text : '**')) };
-    for (const wider of (route.methods ?? ['GET']).flatMap((method) => wildcards.match(method, path))) {
+    for (const wider of coveringRoutes(wildcards, parseRoute(text))) {
       if (wider.text === text || told.has(wider)) continue;
       const gainer = holders.find(({ held }) => held.has(wider.name) && !held.has(name));
       if (gainer === undefined) continue;

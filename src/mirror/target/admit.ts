@@ -1,6 +1,7 @@
 import type { Rules } from '../../import/rbac/map-rules.ts';
 import type { Report } from '../../import/report.ts';
 import { quote } from '../../policy/file/problem.ts';
+import { MAX_NAME_LENGTH } from '../../policy/scalars.ts';
 import type { Queryable } from '../../postgres/connect.ts';
 import type { Brought } from './brought.ts';
 import { fitsIndex, plain } from './rows.ts';
@@ -40,7 +41,8 @@ export async function admit(
   const adopted: Record<Section, string[]> = { permissions: [], roles: [], clients: [] };
   for (const [section, column] of Object.entries(SECTIONS) as [Section, string][]) {
     for (const name of rules[section].keys()) {
-      if (name.length > 512 || !fitsIndex(name) || /\p{Cc}/u.test(name)) drop(section, name, 'it cannot be a name');
+      if (name.length > MAX_NAME_LENGTH || !fitsIndex(name) || /\p{Cc}/u.test(name))
+        drop(section, name, 'it cannot be a name');
     }
     const own = brought.names(section);
     const arriving = [...rules[section].keys()].filter((name) => !own.has(name));

@@ -3,9 +3,12 @@ import type { Queryable } from '../../postgres/connect.ts';
 /** The values of some columns. */
 export type Tuple = readonly unknown[];
 
+export const namesOf = (declared: string): string[] =>
+  declared.split(', ').map((column) => column.split(' ')[0] as string);
+
 /** Tuples as a table `t`, whose columns are declared as in `name text, roles text[]`. */
 function tableOf(declared: string): { names: string[]; from: string; values(rows: readonly Tuple[]): string[] } {
-  const names = declared.split(', ').map((column) => column.split(' ')[0] as string);
+  const names = namesOf(declared);
   const asObject = (row: Tuple): object => Object.fromEntries(names.map((name, index) => [name, row[index]]));
   return {
     names,

@@ -4,7 +4,7 @@ import type { Report } from '../../import/report.ts';
 import type { Queryable } from '../../postgres/connect.ts';
 import { admit, type Section } from './admit.ts';
 import { Brought, type Key, without } from './brought.ts';
-import { deleteRows, plain, putRows, type Tuple } from './rows.ts';
+import { deleteRows, namesOf, plain, putRows, type Tuple } from './rows.ts';
 
 export interface WriteOptions {
   readonly service?: string | undefined;
@@ -141,7 +141,7 @@ async function readStored(
 
 /** Gives the rows as they were, by key. */
 async function putChanged(db: Queryable, table: string, declared: string, rows: Tuple[]): Promise<Map<unknown, Tuple>> {
-  const columns = declared.split(', ').map((column) => column.split(' ')[0] as string);
+  const columns = namesOf(declared);
   const stored = await readStored(
     db,
     table,

@@ -2,6 +2,7 @@ import { compileCondition } from '../../conditions/condition.ts';
 import { parseRoute, variablesOf } from '../../routes/route.ts';
 import { type Check, MAX_RATE_PARAMETERS } from '../checks.ts';
 import type { Client, Permission, ResourceType } from '../document.ts';
+import { splitParameter } from '../parameter-name.ts';
 import { numberParameters, placeholders } from '../sql-parameters.ts';
 import { type Finding, type KeyPath, quote } from './problem.ts';
 
@@ -95,10 +96,10 @@ export function parametersOf(check: Check): [path: KeyPath, param: string][] {
 }
 
 function parameterFault(param: string, route: string | undefined, whose: string): string | undefined {
-  if (/^(path|query|body|header|token)\.$/.test(param)) return `needs a name after the dot, as in "${param}id"`;
-  if (!param.startsWith('path.') || route === undefined) return undefined;
+  const [source, name] = splitParameter(param);
+  if (source && name === '') return `needs a name after the dot, as in "${param}id"`;
+  if (source !== 'path' || route === undefined) return undefined;
   const variables = variablesOf(parseRoute(route));
-  const name = param.slice('path.'.length);
   if (variables.includes(name)) return undefined;
   const fix = variables.length > 0 ? `it has {${variables.join('}, {')}}` : 'add it to the route';
   return `${whose} has no variable ${quote(`{${name}}`)}; ${fix}`;

@@ -33,7 +33,7 @@ export type Stored = {
 // Each suggestion scans a section, and past the first screen nobody reads them.
 const MAX_SUGGESTIONS = 50;
 
-export const isLevelNumber = (level: string): boolean => /^\d+$/.test(level) && Number(level) <= 2147483647;
+const isLevelNumber = (level: string): boolean => /^\d+$/.test(level) && Number(level) <= 2147483647;
 
 /** Finds names that nothing defines, cycles of roles, and parts of an entry that contradict each other. */
 export function checkReferences(document: PolicyDocument, stored: Stored = {}): Finding[] {

@@ -33,10 +33,6 @@ export class Credentials {
     return this.#peers.get(id)?.[1];
   }
 
-  get hasPeers(): boolean {
-    return this.#peers.size > 0;
-  }
-
   #putKey([client, name, sha256, until, scopes]: Rows['client_keys']): void {
     this.#deleteKey([client, name]);
     checkEnd(until, () => {});

@@ -45,6 +45,11 @@ export class Groups implements Imaged {
     return this.#byId.filter((group) => group.listed);
   }
 
+  /** Each value of a groups claim that some group lists, once. */
+  externalNames(): Set<string> {
+    return new Set(Array.from(this.#byExternalName.entries(), ([external]) => external));
+  }
+
   save(image: Image): void {
     image.values.push(this.#byId.map(({ name }) => name));
     this.#byMember.save(image);

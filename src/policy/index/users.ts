@@ -67,6 +67,13 @@ export class Users implements Imaged {
     for (const slot of this.#ids.slots()) if (this.#state.get(slot) !== 0) yield this.#ids.idAt(slot);
   }
 
+  /** It takes a pass over them all. */
+  count(): number {
+    let count = 0;
+    for (const slot of this.#ids.slots()) if (this.#state.get(slot) !== 0) count++;
+    return count;
+  }
+
   /** The users whose older tokens are revoked. */
   *revocations(): Generator<[id: string, tokensValidAfter: number]> {
     for (const slot of this.#ids.slots()) {

@@ -1,3 +1,4 @@
+import { inBatches } from '../../policy/collections.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
 import { quote } from '../../policy/file/problem.ts';
 import type { Position, Table } from '../../policy/rows.ts';
@@ -7,7 +8,7 @@ import type { Queryable } from '../connect.ts';
 import { readHead } from '../outbox.ts';
 import { replaceKeys } from './replace-keys.ts';
 import { deleteRows, readStoredRows, replaceRows, type WantedRow } from './replace-rows.ts';
-import { ENTRY_SECTIONS, ENTRY_TABLES, type EntrySection, inBatches } from './sections.ts';
+import { ENTRY_SECTIONS, ENTRY_TABLES, type EntrySection } from './sections.ts';
 
 export interface ApplyOptions {
   /** Deletes the entries that the document does not name, in the sections that it has. */

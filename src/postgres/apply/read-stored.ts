@@ -1,10 +1,11 @@
+import { inBatches } from '../../policy/collections.ts';
 import type { PolicyDocument } from '../../policy/document.ts';
 import { OWNED, type Owners } from '../../policy/file/owners.ts';
 import { checkReferences, type Stored } from '../../policy/file/references.ts';
 import { COLUMNS } from '../columns.ts';
 import type { Queryable } from '../connect.ts';
 import { readStoredRows } from './replace-rows.ts';
-import { ENTRY_TABLES, inBatches } from './sections.ts';
+import { ENTRY_TABLES } from './sections.ts';
 
 const SECTIONS = ['permissions', 'roles', 'plans', 'levels', 'workspaces', 'resources', 'users', 'clients'] as const;
 const LOOKUP_NAMES = 10_000;

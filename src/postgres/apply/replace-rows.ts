@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parseAttributes, stringifyExactly } from '../../policy/attributes.ts';
+import { inBatches } from '../../policy/collections.ts';
 import { KEY_LENGTH, type Rows, type Table } from '../../policy/rows.ts';
 import { COLUMNS, keyColumns, ownerIndex, wholeRow } from '../columns.ts';
 import type { Queryable } from '../connect.ts';
-import { inBatches } from './sections.ts';
 
 /** A row in the layout of `Rows`. A cell that is `undefined` stays as it is stored. */
 export type WantedRow = readonly unknown[];

@@ -34,13 +34,3 @@ export function sectionsOf(table: Table): (keyof PolicyDocument)[] {
   if (table === 'plans') return ['plans'];
   return ENTRY_SECTIONS.filter((section) => ENTRY_TABLES[section].some((own) => own === table));
 }
-
-export function* inBatches<Item>(items: Iterable<Item>, size: number): Generator<Item[]> {
-  let batch: Item[] = [];
-  for (const item of items) {
-    if (batch.push(item) < size) continue;
-    yield batch;
-    batch = [];
-  }
-  if (batch.length > 0) yield batch;
-}

@@ -1,4 +1,5 @@
-import { Counter, Gauge, type Registry } from 'prom-client';
+import { type Counter, Gauge, type Registry } from 'prom-client';
+import { countersIn } from '../../feed/metrics.ts';
 import { STATUS_OF } from '../../feed/relay-protocol.ts';
 
 export interface ServeMetrics {
@@ -9,11 +10,7 @@ export interface ServeMetrics {
 
 export function serveMetrics(registry: Registry): ServeMetrics {
   const registers = [registry];
-  const byResult = (name: string, help: string, results: string[]): Counter<'result'> => {
-    const counter = new Counter({ name, help, labelNames: ['result'], registers });
-    for (const result of results) counter.inc({ result }, 0);
-    return counter;
-  };
+  const byResult = countersIn(registry);
   return {
     requests: byResult('doorward_relay_requests_total', 'Requests of sidecars, by what became of them.', [
       'ok',
