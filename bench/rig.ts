@@ -1,4 +1,4 @@
-import { runDoorward, type Server } from '../dev/services/doorward.ts';
+import { doorward, type Server } from '../dev/services/doorward.ts';
 import { createIssuer } from '../dev/services/issuer.ts';
 import { startKafka } from '../dev/services/kafka.ts';
 import { startPostgres } from '../dev/services/postgres.ts';
@@ -30,11 +30,6 @@ export const redis = once(() => startRedis());
 
 export const fileFlags = (size: Size): string[] => ['--policy', policyFileOf(size), ...issuer.flags];
 
-export async function run(...args: string[]): Promise<void> {
-  const { code, stderr } = await runDoorward(args);
-  if (code !== 0) throw new Error(stderr);
-}
-
 /** The history of a first load is not what is measured, and would take most of the time. */
 export async function fillWithoutHistory<T>(db: Queryable, tables: string[], fill: () => Promise<T>): Promise<T> {
   const triggers = (verb: string): string =>
@@ -60,9 +55,11 @@ export interface Feed {
 /** A database that holds the policy of that size, with its relay. */
 export const feedOf = once(async (size: Size): Promise<Feed> => {
   const url = await (await postgres()).createDatabase();
-  await run('migrate', '--database-url', url);
+  await doorward('migrate', '--database-url', url);
   const db = await connect(url, PATIENT);
-  await fillWithoutHistory(db, ['users', 'user_roles'], () => run('apply', policyFileOf(size), '--database-url', url));
+  await fillWithoutHistory(db, ['users', 'user_roles'], () =>
+    doorward('apply', policyFileOf(size), '--database-url', url),
+  );
   await db.close();
   const topic = ['--kafka-brokers', (await kafka()).brokers, '--kafka-topic', size];
   const feedFlags = ['--database-url', url, ...topic];

@@ -1,7 +1,7 @@
 // `npm run stack`: the whole pipeline around the charts example, as local processes.
 import { randomBytes } from 'node:crypto';
 import { printStep, quoted, runDemo, tokenOption } from './demo.ts';
-import { runDoorward, startDoorward, startRelay, startSidecar } from './services/doorward.ts';
+import { doorward, startDoorward, startRelay, startSidecar } from './services/doorward.ts';
 import { readEnvoyConfig, startEnvoy } from './services/envoy.ts';
 import { createIssuer } from './services/issuer.ts';
 import { startKafka } from './services/kafka.ts';
@@ -14,11 +14,6 @@ import { startRedis } from './services/redis.ts';
 /** The users are those of demo-users.sql. */
 const urlFor = ({ port }: Postgres, user: string, database = 'postgres'): string =>
   `postgres://${user}@127.0.0.1:${port}/${database}`;
-
-async function doorward(...args: string[]): Promise<void> {
-  const { code, stderr } = await runDoorward(args);
-  if (code !== 0) throw new Error(stderr);
-}
 
 async function startDatabase(): Promise<Postgres> {
   const postgres = await startPostgres();

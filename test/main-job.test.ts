@@ -1,21 +1,20 @@
 // The whole path, on real services: SQL -> Postgres -> relay -> Kafka -> two sidecars <- Envoy -> backend.
+
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { runDoorward, type Sidecar, startRelay, startSidecar } from '../dev/services/doorward.ts';
+import { beforeAll, expect, test } from 'vitest';
+import { type Sidecar, startRelay, startSidecar } from '../dev/services/doorward.ts';
 import { startEcho } from '../dev/services/echo.ts';
 import { type Envoy, startEnvoy } from '../dev/services/envoy.ts';
 import { createIssuer } from '../dev/services/issuer.ts';
 import { repoPath } from '../dev/services/paths.ts';
-import { migratedDatabase, type TestDatabase } from './support/database.ts';
+import { applyPolicy, migratedDatabase, type TestDatabase } from './support/database.ts';
 import { eventually } from './support/eventually.ts';
 import { send } from './support/http.ts';
 import { sharedKafka, sharedPostgres } from './support/shared.ts';
+import { keep } from './support/stopping.ts';
 import { startTcpProxy, type TcpProxy } from './support/tcp-proxy.ts';
 
 const GRANT = "INSERT INTO doorward.user_roles (user_id, role) VALUES ('u1', 'remover')";
-
-const started: { stop(): Promise<unknown> }[] = [];
-const keep = <T extends (typeof started)[number]>(service: T) => started[started.push(service) - 1] as T;
 
 let db: TestDatabase;
 let token: string;
@@ -40,8 +39,7 @@ async function heartbeats(count: number) {
 beforeAll(async () => {
   const [{ brokers }, postgres, issuer] = await Promise.all([sharedKafka(), sharedPostgres(), createIssuer()]);
   db = await migratedDatabase();
-  const applied = await runDoorward(['apply', repoPath('examples/policy.yaml'), '--database-url', db.writerUrl]);
-  expect(applied.code, applied.stderr).toBe(0);
+  await applyPolicy(db, repoPath('examples/policy.yaml'));
   await db.commit(`INSERT INTO doorward.roles (name) VALUES ('remover');
     INSERT INTO doorward.role_permissions VALUES ('remover', 'user.delete')`);
   token = await issuer.sign({ sub: 'u1' });
@@ -55,8 +53,6 @@ beforeAll(async () => {
   envoys = await Promise.all(sidecars.map(({ address }) => startEnvoy({ sidecar: address, backend }).then(keep)));
   await heartbeats(1);
 });
-
-afterAll(() => Promise.all(started.map((service) => service.stop())));
 
 test('a token gets 200 for GET and 403 for DELETE', async () => {
   await eventually(async () => expect(await statuses('GET')).toEqual([200, 200]));

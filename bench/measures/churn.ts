@@ -59,6 +59,12 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
     return nextLine(bystander, 'loaded the policy file');
   };
 
+  const restore = async (): Promise<unknown> => {
+    // A tag that fits no history is what a restored database looks like.
+    await db.query('UPDATE doorward.head SET tag = left(md5(tag), 16)');
+    return nextLine(follower, 'loaded a snapshot');
+  };
+
   // Kafka's JVM takes some thousands of records to warm up.
   for (let round = 0; round < 5; round++) await write(db);
   for (let round = 0; round < ROUNDS; round++) {
@@ -66,13 +72,10 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
     await time('changes', toFollower, async () => note('changes a second', await write(db)));
     // The same writes, seen by a sidecar that does not follow them: what sharing the cores costs by itself.
     await time('bystander', toBystander, () => write(db));
-    await time('reload database', toFollower, async () => {
-      // A tag that fits no history is what a restored database looks like.
-      await db.query('UPDATE doorward.head SET tag = left(md5(tag), 16)');
-      await nextLine(follower, 'loaded a snapshot');
-    });
+    await time('reload database', toFollower, restore);
     await time('reload file', toBystander, editFile);
-    // The same reload, seen by the sidecar that does not make it.
+    // The same reloads, seen by the sidecar that does not make them.
+    await time('reload database bystander', toBystander, restore);
     await time('reload bystander', toFollower, editFile);
   }
   await Promise.all([follower, toFollower, bystander, toBystander, relay].map((part) => part.stop()));

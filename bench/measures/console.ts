@@ -1,8 +1,8 @@
-import { startDoorward } from '../../dev/services/doorward.ts';
+import { doorward, startDoorward } from '../../dev/services/doorward.ts';
 import { answersOk, freePort } from '../../dev/services/ports.ts';
 import { connect, PATIENT } from '../../src/postgres/connect.ts';
 import type { Note } from '../figures.ts';
-import { postgres, run } from '../rig.ts';
+import { postgres } from '../rig.ts';
 import { SIZES, type Size } from '../workload.ts';
 
 const TOKEN = 'the-token-of-the-benchmark';
@@ -56,7 +56,7 @@ const PAGES: readonly (readonly [name: string, call: string, body?: object])[] =
 /** How long the admin API takes over each page of the console, with up to a million users. */
 export async function measureConsole(note: Note, sizes: readonly Size[]): Promise<void> {
   const url = await (await postgres()).createDatabase();
-  await run('migrate', '--database-url', url);
+  await doorward('migrate', '--database-url', url);
   const users = 10_000 * SIZES[sizes.at(-1) as Size];
   const db = await connect(url, PATIENT);
   for (const sql of [policySql(users), 'VACUUM ANALYZE', 'CHECKPOINT']) await db.query(sql);

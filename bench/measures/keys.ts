@@ -1,9 +1,7 @@
 import { hash } from 'node:crypto';
-import { pathToFileURL } from 'node:url';
 import { pino } from 'pino';
 import { Registry } from 'prom-client';
 import { createIssuer } from '../../dev/services/issuer.ts';
-import { repoPath } from '../../dev/services/paths.ts';
 import { upstreamCheck } from '../../dev/upstream-check.ts';
 import type { DecisionContext } from '../../src/decision/context.ts';
 import type { Decision } from '../../src/decision/decision.ts';
@@ -11,13 +9,12 @@ import { unavailableLookups } from '../../src/decision/lookups.ts';
 import { DEFAULT_DECISION_SETTINGS } from '../../src/decision/settings.ts';
 import type { Policy } from '../../src/policy/policy.ts';
 import { readSettings } from '../../src/settings/read-settings.ts';
+import { built, engine as core } from '../engine.ts';
 import type { Note } from '../figures.ts';
 import type { Size } from '../workload.ts';
 
-const built = <Module>(path: string): Promise<Module> => import(pathToFileURL(repoPath('dist', path)).href);
 const engine = {
-  ...(await built<typeof import('../../src/policy/policy.ts')>('policy/policy.js')),
-  ...(await built<typeof import('../../src/decision/decide.ts')>('decision/decide.js')),
+  ...core,
   ...(await built<typeof import('../../src/identity/settings.ts')>('identity/settings.js')),
   ...(await built<typeof import('../../src/sidecar/wire/read-check.ts')>('sidecar/wire/read-check.js')),
 };

@@ -4,7 +4,7 @@ import { type Server, startMirror, startRelay } from '../../dev/services/doorwar
 import { createMysqlDatabase, type MysqlServer, startMysql } from '../../dev/services/mysql.ts';
 import { answersOk } from '../../dev/services/ports.ts';
 import { type Connection, connect, PATIENT } from '../../src/postgres/connect.ts';
-import { readHead } from '../../src/postgres/outbox.ts';
+import { OUTBOX_CHANNEL, readHead } from '../../src/postgres/outbox.ts';
 import { migrate } from '../../src/postgres/schema.ts';
 import { startDoorward } from '../contenders/doorward.ts';
 import { type Note, quantile } from '../figures.ts';
@@ -122,7 +122,7 @@ export async function measureMirrorSize(note: Note, sizes: readonly Size[]): Pro
     const { db, mirror, grant } = await mirrored(server, users);
     mirrors.push(mirror);
     let heard = (): void => {};
-    await db.listen('doorward_outbox', () => heard());
+    await db.listen(OUTBOX_CHANNEL, () => heard());
     hops[`${users} users`] = (granted) => {
       const revision = new Promise<void>((resolve) => {
         heard = resolve;

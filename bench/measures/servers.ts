@@ -69,7 +69,7 @@ export async function measureServers(note: Note, sizes: readonly Size[]): Promis
       }
     }
 
-    for (let round = 0; round < (size === 'middle' ? 1 : 0); round++) {
+    if (size === 'middle') {
       const before = new Map(Array.from(running, ([name, { pid }]) => [name, cpuMicroseconds(pid)]));
       await sleep(IDLE_MS);
       for (const [name, { pid }] of running) {

@@ -80,3 +80,9 @@ export function startRelay(args: string[], options: ServerOptions = {}): Promise
 export function startMirror(args: string[], options: ServerOptions = {}): Promise<Server> {
   return startServer(['mirror', ...args], options);
 }
+
+/** Runs a command, and throws what it said unless it succeeds. */
+export async function doorward(...args: string[]): Promise<void> {
+  const { code, stdout, stderr } = await runDoorward(args);
+  if (code !== 0) throw new Error(stdout + stderr);
+}

@@ -1,10 +1,10 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect } from 'vitest';
-import { runDoorward, startDoorward } from '../../dev/services/doorward.ts';
+import { startDoorward } from '../../dev/services/doorward.ts';
 import { createIssuer } from '../../dev/services/issuer.ts';
 import { repoPath } from '../../dev/services/paths.ts';
 import { answersOk, freePort } from '../../dev/services/ports.ts';
-import { migratedDatabase } from '../support/database.ts';
+import { applyPolicy, migratedDatabase } from '../support/database.ts';
 import { type Sent, send } from '../support/http.ts';
 
 export const BOOTSTRAP = 'a-bootstrap-token-for-tests';
@@ -12,7 +12,7 @@ export const BOOTSTRAP = 'a-bootstrap-token-for-tests';
 /** The example policy, in which ada is an admin by inheritance and rex may look. */
 export async function exampleDatabase(policy = 'examples/policy.yaml') {
   const db = await migratedDatabase();
-  await runDoorward(['apply', repoPath(policy), '--database-url', db.writerUrl]);
+  await applyPolicy(db, repoPath(policy));
   await db.commit(`
     INSERT INTO doorward.permissions (name) VALUES ('doorward.admin'), ('doorward.read');
     INSERT INTO doorward.roles (name) VALUES ('operator'), ('lead'), ('auditor');

@@ -1,4 +1,5 @@
 // The whole path from a click: Chromium -> admin -> Postgres -> relay -> Kafka -> sidecars <- Envoy -> backend.
+
 import { randomUUID } from 'node:crypto';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -8,11 +9,9 @@ import { type Envoy, startEnvoy } from '../../dev/services/envoy.ts';
 import { eventually } from '../support/eventually.ts';
 import { type Sent, send } from '../support/http.ts';
 import { sharedKafka, sharedRedis } from '../support/shared.ts';
+import { keep } from '../support/stopping.ts';
 import { BOOTSTRAP, type ExampleAdmin, exampleAdmin } from './admin.ts';
 import { launchBrowser, press, see, signedInTab } from './browser.ts';
-
-const started: { stop(): Promise<unknown> }[] = [];
-const keep = <T extends (typeof started)[number]>(service: T) => started[started.push(service) - 1] as T;
 
 let browser: Browser;
 let admin: ExampleAdmin;
@@ -42,7 +41,7 @@ beforeAll(async () => {
   envoy = keep(await startEnvoy({ sidecar: east.address, backend: keep(await startEcho()).url }));
   browser = await launchBrowser();
 });
-afterAll(() => Promise.all([browser?.close(), ...started.map((service) => service.stop())]));
+afterAll(() => browser?.close());
 
 const open = (place: string) => signedInTab(browser, admin.url, place, BOOTSTRAP);
 

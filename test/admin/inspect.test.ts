@@ -1,8 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { whoCan } from '../../src/explain/who-can.ts';
-import { Policy } from '../../src/policy/policy.ts';
-import { connect } from '../../src/postgres/connect.ts';
-import { readRows } from '../../src/postgres/snapshot.ts';
+import { loadPolicy } from '../../src/postgres/load-policy.ts';
 import { runSql } from '../support/database.ts';
 import { type ExampleAdmin, tenantsAdmin } from './admin.ts';
 
@@ -27,11 +25,7 @@ afterAll(() => admin.child.kill());
 
 const post = async (path, body?) => (await admin.call('POST', path, body)).json;
 
-async function wholePolicy() {
-  const [db, policy] = [await connect(admin.db.writerUrl), new Policy()];
-  await readRows(db, (put) => policy.apply(put)).finally(() => db.close());
-  return policy;
-}
+const wholePolicy = () => loadPolicy(admin.db.writerUrl);
 
 test('a person is found by name, email or id', async () => {
   for (const [q, id] of [

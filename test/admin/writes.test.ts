@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { connect } from '../../src/postgres/connect.ts';
-import { runSql } from '../support/database.ts';
+import { lockWaits } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { type ExampleAdmin, exampleAdmin } from './admin.ts';
 
@@ -96,8 +96,7 @@ test.each([
   const other = await connect(admin.db.writerUrl);
   await other.query(`BEGIN; ${sql}`);
   const write = admin.call('PUT', '/users/u3', { ...json, plan: 'novice' }, { etag });
-  const waiting = "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
-  await eventually(async () => (await runSql(admin.db.url, waiting)).length > 0);
+  await eventually(async () => (await lockWaits(admin.db.url)) > 0);
   await other.query('COMMIT').finally(() => other.close());
   expect((await write).status).toBe(412);
 });
@@ -147,7 +146,7 @@ test('it refuses what validate refuses, with every problem at once', async () =>
   const cases = [
     ['PUT', '/roles/reader', { inherits: ['editor'] }, 422, 'cycle'],
     ['PUT', '/permissions/user.read', { routes: ['GTE /a'] }, 422, 'not an HTTP method'],
-    ['PUT', '/permissions/user.read', { description: 'a\0b' }, 422, ''],
+    ['PUT', '/permissions/user.read', { description: 'a\0b' }, 422, 'NUL'],
     [
       'PUT',
       '/guards/read-report',

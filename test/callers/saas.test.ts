@@ -1,4 +1,5 @@
 // A whole product's policy through real Envoy: from its file, and by apply -> Postgres -> relay -> Kafka -> two sidecars.
+
 import { readFileSync, writeFileSync } from 'node:fs';
 import { request } from 'node:https';
 import { join } from 'node:path';
@@ -14,6 +15,7 @@ import { scratchDir } from '../../dev/services/watchdog.ts';
 import { newPipeline } from '../feed/pipeline.ts';
 import { selfSigned } from '../support/certificate.ts';
 import { checkClient } from '../support/check-client.ts';
+import { applyPolicy } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { send } from '../support/http.ts';
 import { sharedRedis } from '../support/shared.ts';
@@ -30,8 +32,7 @@ const [{ db, kafka, relayCall }, issuer, backend, server, job, other] = await Pr
   selfSigned(JOB),
   selfSigned(`${JOB}2`),
 ]);
-const applied = await runDoorward(['apply', POLICY, '--database-url', db.writerUrl]);
-if (applied.code !== 0) throw new Error(applied.stdout + applied.stderr);
+await applyPolicy(db, POLICY);
 
 const api = `127.0.0.1:${await freePort()}`;
 const feed = [

@@ -9,6 +9,7 @@ import { scratchDir } from '../../dev/services/watchdog.ts';
 import { unknownVariables, unknownVariableWarning } from '../../src/settings/unknown-variables.ts';
 import { issuer, POLICY, serve } from '../sidecar/serve.ts';
 import { eventually } from '../support/eventually.ts';
+import { jsonLines } from '../support/json-lines.ts';
 
 const file = join(scratchDir(), 'policy.yaml');
 writeFileSync(file, POLICY);
@@ -59,11 +60,9 @@ test('the sidecar warns once of each service and context extension that the poli
     file: policy,
   } = await serve(['--service', 'shopp', '--issuer', 'x', '--issuer', issuer.issuer]);
   const warnings = () =>
-    sidecar.stderr
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => JSON.parse(line))
-      .flatMap(({ level, msg }) => (level === 'warn' && /service|extension|more than once/.test(msg) ? msg : []));
+    jsonLines(sidecar.stderr).flatMap(({ level, msg }) =>
+      level === 'warn' && /service|extension|more than once/.test(msg) ? msg : [],
+    );
   for (const extensions of [{ service: 'shop' }, { service: 'other' }, { permision: 'read', owner: 'x' }]) {
     await Promise.all([1, 2].map(() => check({ path: '/open', extensions })));
   }

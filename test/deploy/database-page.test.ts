@@ -1,10 +1,9 @@
 // Holds docs/database.md to the schema and to sql/roles.sql.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { runDoorward } from '../../dev/services/doorward.ts';
 import { repoPath } from '../../dev/services/paths.ts';
 import { COLUMNS } from '../../src/postgres/columns.ts';
-import { migratedDatabase, runSql } from '../support/database.ts';
+import { applyPolicy, migratedDatabase, runSql } from '../support/database.ts';
 
 const page = readFileSync(repoPath('docs/database.md'), 'utf8');
 
@@ -19,8 +18,7 @@ test('the page lists every table with its columns, in order', () => {
 
 test("its SQL runs as written: the sequences and the history's pruning as the owner, the rest as a writer", async () => {
   const db = await migratedDatabase();
-  const applied = await runDoorward(['apply', repoPath('examples/policy.yaml'), '--database-url', db.writerUrl]);
-  expect(applied.code, applied.stderr).toBe(0);
+  await applyPolicy(db, repoPath('examples/policy.yaml'));
   const [write, sequences, revision, history, prune, ...others] = [...page.matchAll(/```sql\n(.*?)```/gs)].map(
     ([, sql]) => sql,
   );

@@ -5,7 +5,7 @@ import { runDoorward } from '../../dev/services/doorward.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import { diffPolicies } from '../../src/diff/diff.ts';
 import { describeDiff, describeDiffInMarkdown } from '../../src/diff/report.ts';
-import { migratedDatabase } from '../support/database.ts';
+import { applyPolicy, migratedDatabase } from '../support/database.ts';
 import { policyOf } from '../support/policy.ts';
 
 const BASE = `version: 1
@@ -191,7 +191,7 @@ test('the command compares a database with a file, check confirms its example, a
   const [before, after] = [join(dir, 'old.yaml'), join(dir, 'new.yaml')];
   writeFileSync(before, BASE);
   writeFileSync(after, edited(['u2: low', 'u2: high']));
-  await runDoorward(['apply', before, '--database-url', writerUrl]);
+  await applyPolicy({ writerUrl }, before);
 
   const [text, json, dry] = await Promise.all([
     runDoorward(['diff', writerUrl, after]),

@@ -6,11 +6,12 @@ import { explain } from '../../src/explain/explain.ts';
 import { policySchema } from '../../src/policy/file/schema.ts';
 import { policyOf } from '../support/policy.ts';
 import { scratch } from '../support/scratch.ts';
+import { codeBlocks, readPage } from './markdown.ts';
 
 const [reference, whyDenied, testing] = ['policy', 'why-denied', 'testing-policies'].map((page) =>
-  readFileSync(`docs/${page}.md`, 'utf8'),
+  readPage(`docs/${page}.md`),
 );
-const firstYaml = (page) => /```yaml\n(.*?)```/s.exec(page)[1];
+const firstYaml = (page) => codeBlocks(page, 'yaml')[0];
 const sessions = (page) =>
   Array.from(page.matchAll(/```console\n\$ doorward (.*?)\n(.*?)```/gs), ([, line, output]) => [line, output]);
 const { directory, write } = scratch();
@@ -40,8 +41,9 @@ test('the table of patterns is true', async () => {
   }
 });
 
-test.each(sessions(whyDenied))('doorward %s', async (line, output) => {
-  expect((await runDoorward(line.split(' '))).stdout).toBe(output);
+test('the sessions of "Why was this denied?" print what the page shows', async () => {
+  expect(sessions(whyDenied)).not.toEqual([]);
+  for (const [line, output] of sessions(whyDenied)) expect((await runDoorward(line.split(' '))).stdout).toBe(output);
 });
 
 test('the samples of validate and test print what the pages show', async () => {

@@ -1,14 +1,12 @@
-import { afterAll } from 'vitest';
 import { startSidecar } from '../../dev/services/doorward.ts';
 import { freePort } from '../../dev/services/ports.ts';
 import { upstreamCheck } from '../../dev/upstream-check.ts';
 import { checkClient, checkRequest } from '../support/check-client.ts';
 import { eventually } from '../support/eventually.ts';
 import { send } from '../support/http.ts';
+import { jsonLines } from '../support/json-lines.ts';
+import { keep } from '../support/stopping.ts';
 import { IDENTITY_HEADERS } from './cases.ts';
-
-const running = [];
-afterAll(() => Promise.all(running.map((stop) => stop())));
 
 /** A sidecar with one HTTP door on a free port, beside its gRPC one. It is stopped after the file's tests. */
 export async function serveDoor(door: string, flags: string[], options = {}) {
@@ -16,12 +14,8 @@ export async function serveDoor(door: string, flags: string[], options = {}) {
   const listen = door === 'authzen' ? ['--authzen-listen'] : ['--forward-style', door, '--forward-listen'];
   const sidecar = await startSidecar([...flags, ...listen, `127.0.0.1:${port}`], options);
   const client = checkClient(sidecar.address);
-  running.push(client.close, sidecar.kill);
-  const logged = () =>
-    sidecar.stdout
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => JSON.parse(line));
+  for (const stop of [client.close, sidecar.kill]) keep({ stop });
+  const logged = () => jsonLines(sidecar.stdout);
   const lineOf = (id: string) => eventually(() => logged().find(({ requestId }) => requestId === id) ?? false);
   return { lineOf, sidecar, port, url: `http://127.0.0.1:${port}`, client, logged };
 }

@@ -19,7 +19,7 @@ export const addUsers = (...ids: string[]): Change => ({
   rows: ids.map((id) => [id, null, null, false, null]),
 });
 
-export const manyIds = (count: number, prefix = 'user') => Array.from({ length: count }, (_, i) => `${prefix}-${i}`);
+export const manyIds = (count: number) => Array.from({ length: count }, (_, i) => `user-${i}`);
 
 export const rowsOf = (policy: Policy | undefined): string[] =>
   [...(policy?.rows() ?? [])].flatMap(({ table, rows }) => rows.map((row) => JSON.stringify([table, row]))).sort();

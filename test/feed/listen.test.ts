@@ -10,10 +10,7 @@ import { migratedDatabase, runSql } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { sharedPostgres, sharedRedis } from '../support/shared.ts';
 import { startTcpProxy } from '../support/tcp-proxy.ts';
-import { followerOf } from './pipeline.ts';
-
-const addUsers = (prefix: string, count = 1) =>
-  `INSERT INTO doorward.users (id) SELECT '${prefix}' || n FROM generate_series(1, ${count}) n`;
+import { followerOf, insertUsers } from './pipeline.ts';
 
 test('each revision arrives whole and in order, with no further visit', async () => {
   const db = await migratedDatabase();
@@ -29,7 +26,7 @@ test('each revision arrives whole and in order, with no further visit', async ()
     ['b'.repeat(100), 2000],
     ['c', 1],
   ] as const)
-    await db.commit(addUsers(prefix, count));
+    await db.commit(insertUsers(prefix, count));
   await converges();
   expect(seen).toEqual([1, 2001, 2002]);
   expect([await metric('records_total', 'applied'), await metric('snapshots_total')]).toEqual([3, 1]);
@@ -43,7 +40,7 @@ test('cut off, it grows stale; back, it has what it missed', async () => {
   const { source, hears, converges, logged } = followerOf(db, { databaseUrl: proxy.via(db.sidecarUrl) });
   await hears();
   proxy.silence();
-  await db.commit(addUsers('a'));
+  await db.commit(insertUsers('a'));
   await eventually(() => source.stalenessMs() > 2000);
   proxy.cut();
   proxy.resume();
@@ -55,7 +52,7 @@ test('cut off, it grows stale; back, it has what it missed', async () => {
 test('an older dump that is restored is followed, though nothing is written after it', async () => {
   const [db, { pgDump, psql }] = [await migratedDatabase(), await sharedPostgres()];
   const input = `DROP SCHEMA doorward CASCADE; ${await outputOf(pgDump, [db.url])}`;
-  await db.commit(addUsers('lost'));
+  await db.commit(insertUsers('lost'));
   const { source, hears } = followerOf(db);
   await hears();
   // A reader's locks may make the restore the victim of a deadlock.
@@ -65,8 +62,8 @@ test('an older dump that is restored is followed, though nothing is written afte
 
 test('it prunes the outbox as a user who may not delete, but never the last hour', async () => {
   const db = await migratedDatabase();
-  await db.commit(addUsers('old'));
-  await db.commit(addUsers('new'));
+  await db.commit(insertUsers('old'));
+  await db.commit(insertUsers('new'));
   await runSql(db.url, "UPDATE doorward.revisions SET committed_at = now() - interval '2 hours' WHERE revision = 1");
   followerOf(db, { retentionMs: 1 });
   await eventually(async () =>
@@ -97,7 +94,7 @@ test('serve says why it is not ready, takes a rotated --database-url-file, and h
     db.url,
     `ALTER USER ${name} NOLOGIN; COMMIT; SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = '${name}'`,
   );
-  const revision = await db.commit(addUsers('a'));
+  const revision = await db.commit(insertUsers('a'));
   const { stdout } = await runDoorward(['status', '--wait', `${revision}`, '--database-url', db.writerUrl, ...fleet]);
   expect(stdout).toContain('The one sidecar enforces revision 1');
 });

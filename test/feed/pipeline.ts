@@ -42,6 +42,9 @@ export const readValues = (options: KafkaOptions, count = Number.POSITIVE_INFINI
     return all;
   });
 
+export const insertUsers = (prefix: string, count = 1) =>
+  `INSERT INTO doorward.users (id) SELECT '${prefix}' || n FROM generate_series(1, ${count}) n`;
+
 export async function newPipeline(brokers?: string) {
   const db = await migratedDatabase();
   const kafka = { brokers: [brokers ?? (await sharedKafka()).brokers], topic: `changes-${randomUUID()}` };

@@ -8,10 +8,7 @@ import { scratchDir } from '../../dev/services/watchdog.ts';
 import { runSql } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { startTcpProxy } from '../support/tcp-proxy.ts';
-import { kafkaClient, newPipeline } from './pipeline.ts';
-
-const addUsers = (prefix: string, count = 1) =>
-  `INSERT INTO doorward.users (id) SELECT '${prefix}' || n FROM generate_series(1, ${count}) n`;
+import { insertUsers, kafkaClient, newPipeline } from './pipeline.ts';
 
 async function healthy() {
   const pipeline = await newPipeline();
@@ -34,7 +31,7 @@ test('a transaction larger than a Kafka message arrives whole, through Kafka', a
   const { db, source, converges, metric, records } = await healthy();
   const seen = [];
   source.onRevision(() => seen.push([...source.policy.rows()].reduce((sum, { rows }) => sum + rows.length, 0)));
-  await db.commit(addUsers('x'.repeat(200), 12_000));
+  await db.commit(insertUsers('x'.repeat(200), 12_000));
   await converges();
   expect(seen).toEqual([12_000]);
   expect(JSON.stringify(await records()).length).toBeGreaterThan(2 ** 21);
@@ -66,13 +63,13 @@ test('a foreign Snappy batch, a gzip bomb and an empty record do not stop it', a
     return { compress: ({ buffer }) => Buffer.from([buffer.length, (buffer.length - 1) << 2, ...buffer]) };
   };
   for (const [compression, value, warning] of [
-    [CompressionTypes.Snappy, 'x', ''],
+    [CompressionTypes.Snappy, 'x'],
     [CompressionTypes.GZIP, Buffer.alloc(10_000_000), 'larger than'],
-    [CompressionTypes.None, null, ''],
+    [CompressionTypes.None, null],
   ] as const) {
     await producer.send({ topic: kafka.topic, compression, messages: [{ value }] });
-    await eventually(() => expect(logged.join()).toContain(warning));
-    await db.commit(addUsers(randomBytes(4).toString('hex')));
+    if (warning) await eventually(() => expect(logged.join()).toContain(warning));
+    await db.commit(insertUsers(randomBytes(4).toString('hex')));
     await converges();
     await hears();
   }
@@ -83,7 +80,7 @@ test('the signing key can be changed while everything runs', async () => {
   await runSql(db.url, 'UPDATE doorward.signing_key SET key = doorward.random_bytes()');
   await eventually(async () => (await metric('records_total', 'unsigned')) > 0);
   await hears();
-  await db.commit(addUsers('a'));
+  await db.commit(insertUsers('a'));
   await converges();
   expect(await metric('snapshots_total')).toBe(1);
 });
@@ -92,7 +89,7 @@ test('with no Kafka at all it is ready, and takes changes from the outbox', asyn
   const { db, follow } = await newPipeline(`127.0.0.1:${await freePort()}`);
   const { converges, metric } = follow();
   await converges();
-  await db.commit(addUsers('a'));
+  await db.commit(insertUsers('a'));
   await converges();
   expect([await metric('silent'), await metric('snapshots_total')]).toEqual([1, 1]);
   expect(await metric('kafka_errors_total')).toBeGreaterThan(0);

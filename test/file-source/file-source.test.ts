@@ -106,7 +106,7 @@ test.concurrent('a file that had an end marker is not served without it, however
   await until('/a', '/b /c /d');
 });
 
-test.concurrent('a policy of many batches arrives whole, and a stop ends a load', async (context) => {
+test.concurrent('a policy of many batches arrives whole, and nothing changes after a stop', async (context) => {
   const { path, start } = setUp(context);
   const routes = Array.from({ length: 3000 }, (_, i) => `/r${i}`);
   writeFileSync(path, policy(...routes));

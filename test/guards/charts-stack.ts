@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { runDoorward, startRelay, startSidecar } from '../../dev/services/doorward.ts';
+import { startRelay, startSidecar } from '../../dev/services/doorward.ts';
 import { startEnvoy } from '../../dev/services/envoy.ts';
 import { createIssuer } from '../../dev/services/issuer.ts';
 import { repoPath } from '../../dev/services/paths.ts';
 import { answersOk, freePort } from '../../dev/services/ports.ts';
 import { startProcess } from '../../dev/services/process.ts';
 import { startRedis } from '../../dev/services/redis.ts';
-import { migratedDatabase, runSql } from '../support/database.ts';
+import { applyPolicy, migratedDatabase, runSql } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { type Sent, send } from '../support/http.ts';
 import { sharedKafka, sharedPostgres } from '../support/shared.ts';
@@ -26,13 +26,7 @@ export async function startChartsStack(started: { stop(): Promise<unknown> }[]) 
     own(startRedis()),
   ]);
   const [policy, appUrl, port] = await Promise.all([migratedDatabase(), postgres.createDatabase(), freePort()]);
-  const applied = await runDoorward([
-    'apply',
-    repoPath('examples/charts/policy.yaml'),
-    '--database-url',
-    policy.writerUrl,
-  ]);
-  if (applied.code !== 0) throw new Error(applied.stderr);
+  await applyPolicy(policy, repoPath('examples/charts/policy.yaml'));
 
   const env = { DATABASE_URL: appUrl, HOST: '127.0.0.1', PORT: `${port}` };
   const backend = await own(startProcess(process.execPath, [repoPath('examples/charts/server.mjs')], { env }));

@@ -1,8 +1,8 @@
 import { decide } from '../../src/decision/decide.ts';
 import { DEFAULT_DECISION_SETTINGS } from '../../src/decision/settings.ts';
-import { parsePolicy } from '../../src/policy/file/parse.ts';
-import { Policy } from '../../src/policy/policy.ts';
-import { toRows } from '../../src/policy/to-rows.ts';
+import { indexDocument } from '../../src/policy/file/index-file.ts';
+import type { Policy } from '../../src/policy/policy.ts';
+import { documentOf } from '../support/policy.ts';
 
 export const JSON_TYPE = 'application/json';
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
@@ -15,13 +15,7 @@ defaultRoles: [member]
 `;
 
 /** A policy in which everyone is granted everything, so that guards alone decide. */
-export function policyWith(sections: string): Policy {
-  const { document, problems } = parsePolicy(BASE + sections);
-  if (!document) throw new Error(JSON.stringify(problems));
-  const policy = new Policy();
-  for (const put of toRows(document)) policy.apply(put);
-  return policy;
-}
+export const policyWith = (sections: string) => indexDocument(documentOf(BASE + sections));
 
 /** `send` is `METHOD /path`. A header that is null is left out. */
 export function decideWith(

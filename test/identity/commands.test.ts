@@ -1,19 +1,12 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { runDoorward, startSidecar } from '../../dev/services/doorward.ts';
 import { createIssuer } from '../../dev/services/issuer.ts';
-import { scratchDir } from '../../dev/services/watchdog.ts';
 import { checkClient } from '../support/check-client.ts';
+import { scratch } from '../support/scratch.ts';
 import { PATIENTLY } from './fixtures.ts';
 
 const issuer = await createIssuer();
-const folder = scratchDir('tokens');
-
-function file(name: string, contents: string) {
-  writeFileSync(join(folder, name), contents);
-  return join(folder, name);
-}
+const { write: file } = scratch();
 
 const POLICY = `
 version: 1

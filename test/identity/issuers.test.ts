@@ -160,7 +160,7 @@ describe('the file', () => {
     [`version: 2\n${first}`, /:1: version: must be 1/],
     [`${first}    tokenRole: [a]`, /:5: issuers\[0\].tokenRole: .*did you mean "tokenRoles"/],
     [`${first}    tokenRoles:`, /:5: issuers\[0\].tokenRoles: has no value/],
-    [`${first}    audience: other`, /:5: /],
+    [`${first}    audience: other`, /:5: .*is given twice/],
     [`${first}    provider: octa`, /:5: issuers\[0\].provider: must be one of/],
     [`${first}    clockSkew: soon`, /:5: issuers\[0\].clockSkew: must be a duration/],
     [`${first}    rolesClaim: [a`, /:[56]: /],

@@ -5,9 +5,8 @@ import { decide } from '../../src/decision/decide.ts';
 import { DEFAULT_DECISION_SETTINGS } from '../../src/decision/settings.ts';
 import { finishImport } from '../../src/import/finish.ts';
 import { formatReport, Report } from '../../src/import/report.ts';
+import { indexDocument } from '../../src/policy/file/index-file.ts';
 import { parsePolicy } from '../../src/policy/file/parse.ts';
-import { Policy } from '../../src/policy/policy.ts';
-import { toRows } from '../../src/policy/to-rows.ts';
 
 export const fixturePath = (name: string) => fileURLToPath(new URL(`../fixtures/import/${name}`, import.meta.url));
 export const fixture = (name: string) => readFileSync(fixturePath(name), 'utf8');
@@ -24,8 +23,7 @@ export async function runImport(convert, files: Record<string, string | Uint8Arr
 export function decider(policyText: string, { lookups = undefined, service = undefined } = {}) {
   const { document, problems } = parsePolicy(policyText);
   expect(problems).toEqual([]);
-  const policy = new Policy();
-  for (const put of toRows(document)) policy.apply(put);
+  const policy = indexDocument(document);
   return async (caller, target: string, { json = undefined, headers: extra = {}, ...rest } = {}) => {
     const [method, path] = target.split(' ');
     const body = json && Buffer.from(JSON.stringify(json));

@@ -1,19 +1,15 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { importRbacSql } from '../../src/import/rbac-sql/import.ts';
 import { Lexer } from '../../src/import/rbac-sql/lexer.ts';
+import { scratch } from '../support/scratch.ts';
 import { decider, encode, fixture, runImport } from './fixtures.ts';
 
 const DUMP = fixture('dump.sql');
-const folder = mkdtempSync(join(tmpdir(), 'doorward-dumps-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const { write } = scratch();
 
 function run(contents: string | Uint8Array, options = {}) {
-  const file = join(folder, 'dump.sql');
-  writeFileSync(file, contents);
+  const file = write('dump.sql', contents);
   return runImport((_, ...rest) => importRbacSql([file], ...rest), {}, options);
 }
 

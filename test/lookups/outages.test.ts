@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { startSidecar } from '../../dev/services/doorward.ts';
 import { createIssuer } from '../../dev/services/issuer.ts';
 import { repoPath } from '../../dev/services/paths.ts';
@@ -7,6 +7,7 @@ import { startRedis } from '../../dev/services/redis.ts';
 import { selfSigned } from '../support/certificate.ts';
 import { eventually } from '../support/eventually.ts';
 import { sharedPostgres, sharedRedis } from '../support/shared.ts';
+import { owned } from '../support/stopping.ts';
 import { startTcpProxy } from '../support/tcp-proxy.ts';
 import { open, ROOM } from './open.ts';
 
@@ -16,12 +17,6 @@ let appDatabaseUrl: string;
 beforeAll(async () => {
   appDatabaseUrl = await (await sharedPostgres()).createDatabase();
 });
-
-async function owned<T extends { stop(): Promise<unknown> }>(starting: Promise<T>) {
-  const service = await starting;
-  onTestFinished(async () => void (await service.stop()));
-  return service;
-}
 
 const works = ({ quota }) => eventually(async () => expect(await quota('select 0', [], 9999)).toEqual(ROOM));
 

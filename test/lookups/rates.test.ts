@@ -16,8 +16,8 @@ const HOUR = 3_600_000;
 const connections: Redis[] = [];
 afterAll(() => connections.map((redis) => redis.disconnect()));
 
-function connect(url: string, options = {}) {
-  const redis = new Redis(url, options).on('error', () => {});
+function connect(url: string) {
+  const redis = new Redis(url).on('error', () => {});
   connections.push(redis);
   return redis;
 }
@@ -81,7 +81,8 @@ describe.each(Object.entries(STORES))('%s', (_, open) => {
 
   test('places come free again', async () => {
     const [[rates], rate] = [await open(), rateOf({ limit: 1, perMs: 200 })];
-    await rates([rate], 'reserve');
+    const [, [second]] = await Promise.all([rates([rate], 'reserve'), rates([rate], 'reserve')]);
+    expect(second.used).toBe(1);
     await eventually(async () => (await rates([rate], 'look'))[0].used === 0);
   });
 

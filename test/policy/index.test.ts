@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { IdTable } from '../../src/policy/index/id-table.ts';
 import { Policy } from '../../src/policy/policy.ts';
 import { KEY_LENGTH } from '../../src/policy/rows.ts';
+import { rowsOf } from '../feed/history.ts';
 
 const id = fc.constantFrom('a', 'b', 'é', '007', '__proto__');
 const maybe = (value) => fc.option(value, { nil: null });
@@ -37,9 +38,6 @@ const change = fc.constantFrom(...Object.keys(COLUMNS)).chain((table) =>
 );
 const changes = fc.array(change, { maxLength: 120, size: 'max' });
 
-const contents = (policy) =>
-  [...policy.rows()].flatMap(({ table, rows }) => rows.map((row) => JSON.stringify([table, row]))).sort();
-
 function modelOf(history) {
   const model = new Map();
   const keyOf = (table, row) => `${table} ${row.slice(0, KEY_LENGTH[table]).join('\n')}`;
@@ -55,7 +53,7 @@ test('the index holds exactly the rows that a history of changes leaves, unreada
   const property = fc.property(changes, (history) => {
     const policy = new Policy();
     for (const step of history) policy.apply(step);
-    expect(contents(policy)).toEqual(modelOf(history));
+    expect(rowsOf(policy)).toEqual(modelOf(history));
   });
   fc.assert(property, { seed: 2, numRuns: 200 });
 });
@@ -71,7 +69,7 @@ test('rows read while changes go on, followed by those changes, give the same po
     }
     for (const step of waiting) policy.apply(step);
     for (const step of during) copy.apply(step);
-    expect(contents(copy)).toEqual(contents(policy));
+    expect(rowsOf(copy)).toEqual(rowsOf(policy));
     expect(copy.problems).toEqual(policy.problems);
   });
   fc.assert(property, { seed: 3, numRuns: 200 });

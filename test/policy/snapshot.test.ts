@@ -6,10 +6,9 @@ import { indexDocument, indexQuickly } from '../../src/policy/file/index-file.ts
 import { parsePolicy } from '../../src/policy/file/parse.ts';
 import { Policy } from '../../src/policy/policy.ts';
 import { decodeSnapshot, encodeSnapshot } from '../../src/policy/snapshot/snapshot.ts';
+import { rowsOf } from '../feed/history.ts';
 import { policyOf } from '../support/policy.ts';
 
-const rowsOf = (policy: Policy) =>
-  [...policy.rows()].flatMap(({ table, rows }) => rows.map((row) => JSON.stringify([table, row]))).sort();
 const tenants = () => policyOf(readFileSync(repoPath('test/support/tenants.yaml'), 'utf8'));
 const UUID = '5d0e7c1a-0000-4000-8000-00000000000f';
 const IDS = [UUID, UUID.toUpperCase(), UUID.replace('-', '_'), `${UUID.slice(0, 35)}é`, 'é😀', '__proto__'];

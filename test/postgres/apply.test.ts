@@ -4,7 +4,7 @@ import { draftPolicy } from '../../src/policy/file/parse.ts';
 import { applyDraft, type DraftOptions } from '../../src/postgres/apply/apply-draft.ts';
 import { connect, PATIENT } from '../../src/postgres/connect.ts';
 import { withDatabase } from '../../src/postgres/schema.ts';
-import { migratedDatabase, type TestDatabase } from '../support/database.ts';
+import { lockWaits, migratedDatabase, type TestDatabase } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 
 const EXAMPLE = readFileSync('examples/policy.yaml', 'utf8').replace('version: 1', '');
@@ -120,11 +120,7 @@ test('a revocation that commits while apply runs is kept, also on a user that bo
   ]) {
     await other.query(`BEGIN; ${sql}`);
     const applying = apply(`users: { ${id}: { plan: advanced } }`);
-    await eventually(
-      async () =>
-        (await select("1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"))
-          .length > 0,
-    );
+    await eventually(async () => (await lockWaits(database.writerUrl)) > 0);
     await other.query('COMMIT');
     await applying;
     expect(await select(`plan, disabled FROM users WHERE id = '${id}'`)).toEqual(['advanced true']);

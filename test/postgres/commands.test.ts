@@ -1,12 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { runDoorward } from '../../dev/services/doorward.ts';
-import { scratchDir } from '../../dev/services/watchdog.ts';
 import { startProgress } from '../../src/cli/progress.ts';
 import { parsePolicy } from '../../src/policy/file/parse.ts';
 import { toRows } from '../../src/policy/to-rows.ts';
 import { migratedDatabase, runSql } from '../support/database.ts';
+import { scratch } from '../support/scratch.ts';
 import { sharedPostgres } from '../support/shared.ts';
 
 const EXAMPLE = 'examples/policy.yaml';
@@ -15,11 +14,7 @@ const on =
   (...args: string[]) =>
     runDoorward([...args, '--database-url', url]);
 
-function saved(text: string) {
-  const file = join(scratchDir(), 'policy.yaml');
-  writeFileSync(file, text);
-  return file;
-}
+const saved = (text: string) => scratch().write('policy.yaml', text);
 
 const rowsOf = (yaml: string) =>
   [...toRows(parsePolicy(yaml).document)]

@@ -5,7 +5,7 @@ import { Pool } from '../../src/admin/pool.ts';
 import { visitPostgres } from '../../src/feed/visit.ts';
 import { ApplicationDatabase } from '../../src/postgres/application/database.ts';
 import { connect, PATIENT } from '../../src/postgres/connect.ts';
-import { migratedDatabase, runSql } from '../support/database.ts';
+import { lockWaits, migratedDatabase, runSql } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { startTcpProxy } from '../support/tcp-proxy.ts';
 
@@ -15,10 +15,6 @@ async function session(url: string, sql?: string) {
   if (sql) await db.query(sql);
   return db;
 }
-
-const waiting = async (url: string) =>
-  (await runSql(url, "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"))
-    .length;
 
 test('a snapshot and a lookup behind an open TRUNCATE leave no backend waiting, even over a silent link', async () => {
   const db = await migratedDatabase();
@@ -38,10 +34,10 @@ test('a snapshot and a lookup behind an open TRUNCATE leave no backend waiting, 
     ...visits.map((visit) => visit.readSnapshot(false).finally(visit.close)),
     lookups.select('select count(*) from doorward.user_roles', []),
   ]);
-  await eventually(async () => (await waiting(db.url)) >= 2);
+  await eventually(async () => (await lockWaits(db.url)) >= 2);
   proxy.silence();
   expect((await attempts).map(({ status }) => status)).toEqual(['rejected', 'rejected', 'rejected']);
-  await eventually(async () => (await waiting(db.url)) === 0);
+  await eventually(async () => (await lockWaits(db.url)) === 0);
 });
 
 test('a wait that is given up names its cause, and a command that is ended leaves no backend waiting', async () => {
@@ -53,9 +49,9 @@ test('a wait that is given up names its cause, and a command that is ended leave
 
   const patient = await connect(db.writerUrl, { ...PATIENT, lockTimeoutMs: 600_000 });
   patient.query('TABLE doorward.user_roles').catch(() => {});
-  await eventually(async () => (await waiting(db.url)) === 1);
+  await eventually(async () => (await lockWaits(db.url)) === 1);
   await patient.close();
-  await eventually(async () => (await waiting(db.url)) === 0);
+  await eventually(async () => (await lockWaits(db.url)) === 0);
 });
 
 test("commands and the admin have limits on the server, and an administrator's lower one stays", async () => {
@@ -94,7 +90,7 @@ const REVOKE = "UPDATE doorward.users SET disabled = true WHERE id = 'leaver'";
 test.each(['seats', 'orders'])('a revocation passes a writer whose deferred foreign key waits (%s)', async (table) => {
   const { db, blocker, writer } = await writerBehindForeignKey(table);
   const committing = writer.query('COMMIT');
-  await eventually(async () => (await waiting(db.url)) === 1);
+  await eventually(async () => (await lockWaits(db.url)) === 1);
   // By the very transaction that the writer waits for, which would otherwise be a deadlock.
   await blocker.query(
     `SET LOCAL lock_timeout = 1; ${REVOKE}; SELECT doorward.revision(); SET LOCAL lock_timeout = 0; COMMIT`,

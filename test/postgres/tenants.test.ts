@@ -8,7 +8,7 @@ import { applyDraft, type DraftOptions } from '../../src/postgres/apply/apply-dr
 import { connect, PATIENT } from '../../src/postgres/connect.ts';
 import { readLaterUses } from '../../src/postgres/first-release.ts';
 import { withDatabase } from '../../src/postgres/schema.ts';
-import { migratedDatabase, runSql, type TestDatabase } from '../support/database.ts';
+import { lockWaits, migratedDatabase, runSql, type TestDatabase } from '../support/database.ts';
 import { eventually } from '../support/eventually.ts';
 import { Replica } from './replica.ts';
 
@@ -123,11 +123,7 @@ test('deleting a role waits for a grant of it that is being made, and then takes
   onTestFinished(() => granting.close());
   await granting.query("BEGIN; INSERT INTO doorward.workspace_roles VALUES ('north', 'late', 'cashier')");
   const deleting = run("DELETE FROM roles WHERE name = 'cashier'");
-  await eventually(
-    async () =>
-      (await select("1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'")).length >
-      0,
-  );
+  await eventually(async () => (await lockWaits(database.writerUrl)) > 0);
   await granting.query('COMMIT');
   await deleting;
   expect(await mentions('late')).toBe(0);

@@ -3,7 +3,8 @@ import { startEcho } from '../../dev/services/echo.ts';
 import { startEnvoy } from '../../dev/services/envoy.ts';
 import { eventually } from '../support/eventually.ts';
 import { send } from '../support/http.ts';
-import { issuer, keep, serve, tokens } from './serve.ts';
+import { keep } from '../support/stopping.ts';
+import { issuer, serve, tokens } from './serve.ts';
 
 const FORGED = { 'x-auth-subject': ['root', 'admin'], 'x-auth-roles': 'root', 'x-auth-plan': 'gold' };
 const identityOf = ({ json }) => ['subject', 'roles', 'plan'].map((name) => json.headers[`x-auth-${name}`]);

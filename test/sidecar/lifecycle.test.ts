@@ -10,7 +10,8 @@ import { selfSigned } from '../support/certificate.ts';
 import { checkClient } from '../support/check-client.ts';
 import { eventually } from '../support/eventually.ts';
 import { send } from '../support/http.ts';
-import { issuer, keep, POLICY, serve, tokens } from './serve.ts';
+import { keep } from '../support/stopping.ts';
+import { issuer, POLICY, serve, tokens } from './serve.ts';
 
 const [SERVING, NOT_SERVING] = ['0801', '0802'];
 const hex = (bytes) => bytes.toString('hex');

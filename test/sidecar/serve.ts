@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 import { startSidecar } from '../../dev/services/doorward.ts';
 import { createIssuer } from '../../dev/services/issuer.ts';
 import { scratchDir } from '../../dev/services/watchdog.ts';
 import { checkClient } from '../support/check-client.ts';
+import { jsonLines } from '../support/json-lines.ts';
+import { keep } from '../support/stopping.ts';
 
 export const POLICY = `version: 1
 public: [GET /open/**]
@@ -26,25 +27,12 @@ guards:
 export const issuer = await createIssuer();
 export const tokens = { ann: await issuer.sign({ sub: 'ann' }), bob: await issuer.sign({ sub: 'bob' }) };
 
-const running = [];
-afterAll(() => Promise.all(running.map((stop) => stop())));
-
-/** Stopped after the file's tests. */
-export function keep(service) {
-  running.push(() => service.stop());
-  return service;
-}
-
 export async function serve(flags = [], { identity = issuer.flags, wait = 'ready' } = {}) {
   const file = join(scratchDir('policy'), 'policy.yaml');
   writeFileSync(file, POLICY);
   const sidecar = keep(await startSidecar(['--policy', file, ...identity, ...flags], { wait }));
   const client = checkClient(sidecar.address);
-  running.push(client.close);
-  const logged = () =>
-    sidecar.stdout
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => JSON.parse(line));
+  keep({ stop: client.close });
+  const logged = () => jsonLines(sidecar.stdout);
   return { sidecar, file, logged, ...client };
 }

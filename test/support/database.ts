@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { doorward } from '../../dev/services/doorward.ts';
 import type { PostgresServer } from '../../dev/services/postgres.ts';
 import { connect, PATIENT } from '../../src/postgres/connect.ts';
 import { migrate } from '../../src/postgres/schema.ts';
@@ -54,6 +55,14 @@ export async function migratedDatabase(server?: PostgresServer): Promise<TestDat
     await db.close();
   }
 }
+
+export const applyPolicy = ({ writerUrl }: Pick<TestDatabase, 'writerUrl'>, file: string): Promise<void> =>
+  doorward('apply', file, '--database-url', writerUrl);
+
+/** How many of the database's backends wait for a lock. */
+export const lockWaits = async (url: string): Promise<number> =>
+  (await runSql(url, "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"))
+    .length;
 
 /** A new database on the same server, as a restored dump of this one would be. It ends this one's connections. */
 export async function copyDatabase(url: string): Promise<string> {

@@ -1,12 +1,10 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { scratchDir } from '../../dev/services/watchdog.ts';
 
-/** A directory that lasts as long as the test file, and a function that writes into it. */
+/** A directory that lasts as long as the process, and a function that writes into it. */
 export function scratch() {
-  const directory = mkdtempSync(join(tmpdir(), 'doorward-test-'));
-  afterAll(() => rmSync(directory, { recursive: true, force: true }));
+  const directory = scratchDir();
   const write = (name, content) => {
     writeFileSync(join(directory, name), content);
     return join(directory, name);

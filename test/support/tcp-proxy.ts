@@ -13,7 +13,7 @@ export interface TcpProxy {
   /** The same URL or `HOST:PORT`, through the proxy. */
   via(target: string): string;
   /** Passes nothing on, not even a close, as when a cable is pulled. New connections are accepted and get nothing. */
-  silence(only?: Direction): void;
+  silence(only?: 'replies'): void;
   /** Delivers what was held back, and goes on. */
   resume(): void;
   /** Drops every open connection, with what was held back. */
@@ -58,9 +58,9 @@ export async function startTcpProxy(targetPort: number): Promise<TcpProxy> {
   return Object.assign(counts, {
     port,
     via: (target: string) => target.replace(`:${targetPort}`, `:${port}`),
-    silence(only?: Direction) {
+    silence(only?: 'replies') {
       silent.requests = only !== 'replies';
-      silent.replies = only !== 'requests';
+      silent.replies = true;
     },
     resume() {
       silent.requests = silent.replies = false;

@@ -1,4 +1,5 @@
 // What the first release wrote must open in every later one. CONTRIBUTING.md says why these files never change.
+
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { pino } from 'pino';
@@ -16,9 +17,9 @@ import { PartJoiner } from '../../src/feed/parts.ts';
 import { openRecord } from '../../src/feed/record.ts';
 import { StateDirectory } from '../../src/feed/state-directory.ts';
 import { visitPostgres } from '../../src/feed/visit.ts';
+import { indexDocument } from '../../src/policy/file/index-file.ts';
 import { readPolicyFile } from '../../src/policy/file/parse.ts';
 import { Policy } from '../../src/policy/policy.ts';
-import { toRows } from '../../src/policy/to-rows.ts';
 import { connect, PATIENT } from '../../src/postgres/connect.ts';
 import { loadPolicy } from '../../src/postgres/load-policy.ts';
 import { migrate } from '../../src/postgres/schema.ts';
@@ -79,8 +80,7 @@ test('the fixtures are as they were recorded', () => {
 });
 
 test('the policy file', async () => {
-  const policy = new Policy();
-  for (const batch of toRows(await readPolicyFile(fixture('policy.yaml')))) policy.apply(batch);
+  const policy = indexDocument(await readPolicyFile(fixture('policy.yaml')));
   await expectWhole(policy, 'before');
 });
 

@@ -1,5 +1,6 @@
 // There is no Docker engine or kubelet in the tests. These build the Dockerfile with buildah, and run what it built with
 // the commands, variables, files and probes of docker-compose.yml, k8s/ and the chart.
+
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'js-yaml';
@@ -21,6 +22,7 @@ import { runSql } from '../../support/database.ts';
 import { eventually } from '../../support/eventually.ts';
 import { send } from '../../support/http.ts';
 import { sharedKafka } from '../../support/shared.ts';
+import { owned } from '../../support/stopping.ts';
 import { buildImages, type Image } from './image.ts';
 import { createLocalCluster } from './local-cluster.ts';
 import { createLocalCompose } from './local-compose.ts';
@@ -35,12 +37,6 @@ let images: Record<string, Image>;
 beforeAll(async () => {
   images = await buildImages();
 });
-
-async function stoppedAfterTest<T extends { stop(): Promise<void> }>(starting: Promise<T>): Promise<T> {
-  const service = await starting;
-  onTestFinished(service.stop);
-  return service;
-}
 
 /** Makes every login need its password, as Postgres's image does, and gives the superuser's URL. */
 async function demandPasswords({ url }: Postgres, password: string): Promise<string> {
@@ -98,10 +94,10 @@ test(
         (_, port) => `127.0.0.1:${port === '9092' ? brokerPort : controllerPort}`,
       ),
     ]);
-    await stoppedAfterTest(startKafka(Object.fromEntries(properties)));
-    const postgres = await stoppedAfterTest(startPostgres());
+    await owned(startKafka(Object.fromEntries(properties)));
+    const postgres = await owned(startPostgres());
     const superuser = await demandPasswords(postgres, services.postgres.environment.POSTGRES_PASSWORD);
-    const redis = await stoppedAfterTest(startRedis(services.redis.command.slice(1)));
+    const redis = await owned(startRedis(services.redis.command.slice(1)));
     const compose = createLocalCompose(services, images, {
       'postgres:5432': `127.0.0.1:${postgres.port}`,
       'kafka:9092': `127.0.0.1:${brokerPort}`,
@@ -122,10 +118,10 @@ test(
 );
 
 test('the containers of every Kubernetes variant pass their probes and enforce the policy', SLOW, async () => {
-  const postgres = await stoppedAfterTest(startPostgres());
-  const redis = await stoppedAfterTest(startRedis());
+  const postgres = await owned(startPostgres());
+  const redis = await owned(startRedis());
   const issuer = await createIssuer();
-  const provider = await stoppedAfterTest(
+  const provider = await owned(
     startEcho(({ path }) =>
       path === '/keys' ? issuer.jwks : { issuer: provider.url, jwks_uri: `${provider.url}/keys` },
     ),
@@ -169,7 +165,7 @@ test('the containers of every Kubernetes variant pass their probes and enforce t
   const proxies = [`http://127.0.0.1:${withEnvoy.port(10000)}`];
   for (const pod of [withIstio, forGateway]) {
     const addresses = { sidecar: `127.0.0.1:${pod.port(9191)}`, backend: `127.0.0.1:${withIstio.port(8080)}` };
-    proxies.push((await stoppedAfterTest(startEnvoy({ config: 'with-bodies.yaml', ...addresses }))).url);
+    proxies.push((await owned(startEnvoy({ config: 'with-bodies.yaml', ...addresses }))).url);
   }
   const token = await issuer.sign({ sub: 'u1', iss: provider.url, aud: 'charts' });
   await expectEnforced(proxies, token, (text) => outputOf(postgres.psql, ['-Xc', text, database('authz_writer')]));
@@ -179,7 +175,7 @@ test.each(['database', 'kafka', 'relay'])(
   "the chart's containers enforce the policy in the mode %s",
   SLOW,
   async (mode) => {
-    const postgres = await stoppedAfterTest(startPostgres());
+    const postgres = await owned(startPostgres());
     const issuer = await createIssuer();
     const database = (user) => ({ 'database-url': `postgres://${user}@127.0.0.1:${postgres.port}/postgres` });
     const manifests = await renderChart({

@@ -59,7 +59,6 @@ export async function setUp(server: MysqlServer, sql: string, postgres?: Postgre
     db,
     name,
     account,
-    rootUrl,
     flags,
     facts,
     source: (text: string) => runMysql(rootUrl, text),

@@ -1,8 +1,9 @@
 // Follows "Keep MySQL and your admin screen" in docs/from-spring.md, with its commands. Only the ports differ.
+
 import { createPublicKey } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { runDoorward, startMirror, startSidecar } from '../../../dev/services/doorward.ts';
 import { startEcho } from '../../../dev/services/echo.ts';
 import { startEnvoy } from '../../../dev/services/envoy.ts';
@@ -13,6 +14,7 @@ import { outputOf } from '../../../dev/services/process.ts';
 import { eventually } from '../../../dev/services/wait.ts';
 import { scratchDir } from '../../../dev/services/watchdog.ts';
 import { sharedPostgres } from '../../support/shared.ts';
+import { owned } from '../../support/stopping.ts';
 import { PATIENCE, ROWS, SCHEMA } from './rig.ts';
 
 export function walkThroughTest(server: () => MysqlServer): void {
@@ -34,10 +36,6 @@ export function walkThroughTest(server: () => MysqlServer): void {
     const [name, sourceUrl] = variable.split(/='|'/);
     const databaseUrl = await (await sharedPostgres()).createDatabase();
     const options = { cwd, env: { [name]: sourceUrl, DOORWARD_DATABASE_URL: databaseUrl } };
-    const stopped = <T extends { stop(): Promise<unknown> }>(part: T): T => {
-      onTestFinished(async () => void (await part.stop()));
-      return part;
-    };
 
     await runMysql(url, grants);
     expect(await runDoorward(migrate, options)).toMatchObject({ code: 0 });
@@ -45,11 +43,11 @@ export function walkThroughTest(server: () => MysqlServer): void {
       code: 0,
       stdout: expect.stringContaining('/api/posts'),
     });
-    stopped(await startMirror(mirror.slice(1), options));
-    const sidecar = stopped(await startSidecar(serve.slice(1), options));
-    const backend = stopped(await startEcho());
-    const proxy = stopped(
-      await startEnvoy({ config: repoPath(envoy[1]), sidecar: sidecar.address, backend: backend.url }),
+    await owned(startMirror(mirror.slice(1), options));
+    const sidecar = await owned(startSidecar(serve.slice(1), options));
+    const backend = await owned(startEcho());
+    const proxy = await owned(
+      startEnvoy({ config: repoPath(envoy[1]), sidecar: sidecar.address, backend: backend.url }),
     );
 
     const env = { TOKEN: await issuer.sign({ user_name: 'u1', aud: 'shop' }), no_proxy: '127.0.0.1' };

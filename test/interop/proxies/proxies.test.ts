@@ -58,7 +58,7 @@ describe.each(Object.keys(PROXY_FINDERS))('through %s', (style) => {
     const headers = { connection: 'x-original-uri, x-forwarded-uri, x-auth-subject' };
     const answer = await send(proxy.url, '/things/7', { token: tokens.u1, headers });
     // Envoy refuses a request that names an x-forwarded header there.
-    if (answer.status !== 400) expect(answer.json.headers['x-auth-subject']).toBe('u1');
+    if (style !== 'envoy' || answer.status !== 400) expect(answer.json.headers['x-auth-subject']).toBe('u1');
     expect(answer.reason).toBeUndefined();
   });
 

@@ -1,6 +1,7 @@
 // Real processes of the first release beside this one's. The tests are the steps of one upgrade, and run in order.
+
 import { randomUUID } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runDoorward, startDoorward, startRelay, startSidecar } from '../../../dev/services/doorward.ts';
@@ -13,6 +14,7 @@ import { connect, PATIENT } from '../../../src/postgres/connect.ts';
 import { checkClient } from '../../support/check-client.ts';
 import { runSql } from '../../support/database.ts';
 import { eventually } from '../../support/eventually.ts';
+import { scratch } from '../../support/scratch.ts';
 import { sharedKafka, sharedPostgres, sharedRedis } from '../../support/shared.ts';
 
 const POLICY = `version: 1
@@ -39,11 +41,7 @@ const current = (...args: string[]) => runDoorward(args, { env });
 const commit = async (sql: string) =>
   Number((await runSql(as('writer'), `${sql}; SELECT doorward.revision()`))[0].revision);
 
-function saved(text: string) {
-  const file = join(scratchDir(), 'policy.yaml');
-  writeFileSync(file, text);
-  return file;
-}
+const saved = (text: string) => scratch().write('policy.yaml', text);
 
 async function newRelay(root?: string) {
   await relay?.stop();

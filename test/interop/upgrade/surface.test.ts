@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { firstRelease } from '../../../dev/services/first-release.ts';
 import { sharedPostgres } from '../../support/shared.ts';
-import { publicSurface } from '../../upgrade/public-surface.ts';
+import { publicSurface, recordedSurface } from '../../upgrade/public-surface.ts';
 
 let root: string;
 
@@ -11,5 +11,5 @@ beforeAll(async () => {
 
 test('the recorded surface is that of the first release', async () => {
   const facts = await publicSurface(root, await (await sharedPostgres()).createDatabase());
-  await expect(`${facts.join('\n')}\n`).toMatchFileSnapshot('../../upgrade/v1-surface.txt');
+  expect(facts).toEqual(recordedSurface());
 });

@@ -8,7 +8,6 @@ import { readShape } from '../../../src/policy/file/shape.ts';
 
 const published = JSON.parse(readFileSync('policy.schema.json', 'utf8'));
 const accepts = new Ajv({ allowUnionTypes: true, strictTypes: false }).compile(published);
-const example = load(readFileSync('examples/policy.yaml', 'utf8'));
 
 test('policy.schema.json is current (npx tsx dev/policy-schema.ts writes it)', () => {
   expect(published).toEqual(policyJsonSchema());
@@ -24,7 +23,10 @@ function* mutations(value) {
   }
 }
 
-test('it agrees with the reader on the example, and on each change to its structure', () => {
+const EXAMPLES = ['examples/policy.yaml', 'test/support/tenants.yaml'];
+
+test.each(EXAMPLES)('it agrees with the reader on %s, and on each change to its structure', (path) => {
+  const example = load(readFileSync(path, 'utf8'));
   expect(accepts(example)).toBe(true);
   for (const mutation of mutations(example)) {
     const json = JSON.stringify(mutation);

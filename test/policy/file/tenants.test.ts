@@ -1,13 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { Ajv } from 'ajv';
 import fc from 'fast-check';
-import { load } from 'js-yaml';
 import { expect, test } from 'vitest';
-import { policyJsonSchema } from '../../../dev/policy-schema.ts';
 import { formatPolicy } from '../../../src/policy/file/format.ts';
 import { parsePolicy } from '../../../src/policy/file/parse.ts';
 import { formatFinding } from '../../../src/policy/file/problem.ts';
-import { readShape } from '../../../src/policy/file/shape.ts';
 import { fromRows } from '../../../src/policy/from-rows.ts';
 import { toRows } from '../../../src/policy/to-rows.ts';
 
@@ -27,26 +23,6 @@ test('every key survives YAML and rows, where names and emails never are', () =>
   expect(fromRows([...toRows(document)].reverse())).toMatchObject(anonymous);
   expect(rowsOf(document, 'service_hosts')[0]).toEqual(['app.example.com', 'app']);
   expect(rowsOf(document, 'client_keys')).toEqual([['job', 'k1', HASH, Date.parse('2099-01-01'), ['s']]]);
-});
-
-function* mutations(value) {
-  yield* [null, [], {}, [[]], { unknown: [[]] }];
-  if (typeof value !== 'object') return;
-  for (const key of Object.keys(value)) {
-    const copy = (child) => Object.assign(Array.isArray(value) ? [] : {}, value, { [key]: child });
-    for (const child of mutations(value[key])) yield copy(child);
-    if (!Array.isArray(value)) yield copy(undefined);
-  }
-}
-
-test('the JSON Schema agrees with the reader on each change to the structure', () => {
-  const accepts = new Ajv({ allowUnionTypes: true, strictTypes: false }).compile(policyJsonSchema());
-  expect(accepts(load(TENANTS))).toBe(true);
-  for (const mutation of mutations(load(TENANTS))) {
-    const json = JSON.stringify(mutation);
-    expect(accepts(JSON.parse(json)), json).toBe(readShape(JSON.parse(json)).findings.length === 0);
-    expect(() => parsePolicy(json), json).not.toThrow();
-  }
 });
 
 test.each([
