@@ -1,15 +1,13 @@
 import type { Authenticate, Token, TokenFailure } from '../decision/token.ts';
 import { invalid } from './check-claims.ts';
 import type { Issuers } from './issuers.ts';
-import type { IdentityMetrics } from './metrics.ts';
+import type { IdentityMetrics, TokenKind } from './metrics.ts';
 import { TokenCache } from './token-cache.ts';
 import { type Outcome, parseJwt } from './verify-jwt.ts';
 
 const MAX_TOKEN_LENGTH = 32_768;
 const REFUSALS_CACHED = 1000;
 const RENEW_PENDING_EVERY = 128;
-
-type Kind = 'jwt' | 'opaque';
 
 const unreadable = (error: unknown): TokenFailure => invalid(`it could not be read (${(error as Error).name})`);
 
@@ -19,14 +17,14 @@ export class Authenticator {
   readonly tokens: TokenCache;
   // Apart from the others, so that made-up tokens cannot push out good ones.
   readonly #refusals = new TokenCache(REFUSALS_CACHED);
-  readonly #verifications: IdentityMetrics['verifications'];
+  readonly #metrics: IdentityMetrics;
   #pending = new Map<string, Promise<Token | TokenFailure>>();
   #waits = 0;
 
-  constructor(issuers: Issuers, cacheSize: number, { verifications }: IdentityMetrics) {
+  constructor(issuers: Issuers, cacheSize: number, metrics: IdentityMetrics) {
     this.issuers = issuers;
     this.tokens = new TokenCache(cacheSize);
-    this.#verifications = verifications;
+    this.#metrics = metrics;
   }
 
   authenticate(bearer: string): ReturnType<Authenticate> {
@@ -59,7 +57,7 @@ export class Authenticator {
     }
   }
 
-  #share(bearer: string, kind: Kind, work: Promise<Outcome>): Promise<Token | TokenFailure> {
+  #share(bearer: string, kind: TokenKind, work: Promise<Outcome>): Promise<Token | TokenFailure> {
     const shared = work.catch(unreadable).then((outcome) => {
       this.#pending.delete(bearer);
       return this.#record(bearer, kind, outcome);
@@ -70,10 +68,10 @@ export class Authenticator {
     return shared;
   }
 
-  #record(bearer: string, kind: Kind, outcome: Outcome): Token | TokenFailure {
+  #record(bearer: string, kind: TokenKind, outcome: Outcome): Token | TokenFailure {
     const result = 'result' in outcome ? outcome.result : outcome;
     if ('result' in outcome) ('reason' in result ? this.#refusals : this.tokens).set(bearer, outcome);
-    this.#verifications.inc({ kind, result: 'reason' in result ? result.reason : 'valid' });
+    this.#metrics.onVerified(kind, 'reason' in result ? result.reason : 'valid');
     return result;
   }
 }

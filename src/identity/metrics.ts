@@ -5,8 +5,10 @@ export interface KeyMetrics {
   onFailure(): void;
 }
 
+export type TokenKind = 'jwt' | 'opaque';
+
 export interface IdentityMetrics {
-  readonly verifications: Counter<'kind' | 'result'>;
+  onVerified(kind: TokenKind, result: string): void;
   /** With an issuers file, each issuer's samples have the label `issuer`. */
   keysOf(issuer: string | undefined): KeyMetrics;
   forget(issuer: string): void;
@@ -34,13 +36,21 @@ export function identityMetrics(registry: Registry, cachedTokens: () => number):
     help: 'Failed attempts to read the signing keys.',
     ...byIssuer,
   });
+  // Plain numbers, read at a scrape: prom-client builds a key from the labels on every increment.
+  const verified = { jwt: new Map<string, number>(), opaque: new Map<string, number>() };
+  new Counter({
+    name: 'doorward_token_verifications_total',
+    help: 'Tokens that were not in the cache, by kind (jwt or opaque) and result.',
+    labelNames: ['kind', 'result'],
+    registers,
+    collect() {
+      this.reset();
+      for (const [kind, results] of Object.entries(verified))
+        for (const [result, count] of results) this.inc({ kind, result }, count);
+    },
+  });
   return {
-    verifications: new Counter({
-      name: 'doorward_token_verifications_total',
-      help: 'Tokens that were not in the cache, by kind (jwt or opaque) and result.',
-      labelNames: ['kind', 'result'],
-      registers,
-    }),
+    onVerified: (kind, result) => void verified[kind].set(result, (verified[kind].get(result) ?? 0) + 1),
     keysOf(issuer) {
       const labels = issuer === undefined ? {} : { issuer };
       for (const metric of [keys, readAt, failures]) metric.inc(labels, 0);

@@ -54,14 +54,20 @@ export function publicKey(key: KeyObject, id: string | undefined, only: unknown)
   // Another thread adds half or more to the CPU time of a common signature (`npm run bench -- tokens`).
   // These take many times as long, and would hold up the checks behind them.
   const isSlow = bits > 4096 || jwk.crv === 'P-384' || jwk.crv === 'P-521';
+  const ways = new Map(
+    algorithms.map((name) => [
+      name,
+      { hash: jwk.kty === 'OKP' ? null : `sha${name.slice(2)}`, options: { key, ...PARAMETERS[name.slice(0, 2)] } },
+    ]),
+  );
   return {
     id,
     fingerprint: JSON.stringify([id, algorithms, jwk]),
     algorithms,
     withdrawn: false,
     verifies(algorithm, signed, signature) {
-      const hash = jwk.kty === 'OKP' ? null : `sha${algorithm.slice(2)}`;
-      const options = { key, ...PARAMETERS[algorithm.slice(0, 2)] };
+      const { hash, options } = ways.get(algorithm) ?? {};
+      if (options === undefined) return false;
       // Node throws for a signature of the wrong length.
       if (isSlow) {
         return new Promise<boolean>((resolve) =>

@@ -35,13 +35,21 @@ export interface JwtRules {
 export function parseJwt(text: string): Jwt | TokenFailure | undefined {
   const [first = '', second = '', third, fourth] = text.split('.', 4);
   if (third === undefined || fourth !== undefined) return undefined;
-  const header = parseObject(Buffer.from(first, 'base64url').toString());
+  const header = headerOf(first);
   if (header === undefined) return undefined;
   // Node's decoder skips what it does not know.
   if (!COMPACT.test(text)) return invalid(third === '' ? 'it is not signed' : 'it is malformed');
   const json = decoded(second);
   const claims = parseObject(json);
   return claims ? { text, header, claims, json } : invalid('its claims are not a JSON object');
+}
+
+let lastHeader: { readonly text: string; readonly value: JsonObject | undefined } | undefined;
+
+/** All the tokens that one key signs have the same header. */
+function headerOf(text: string): JsonObject | undefined {
+  if (lastHeader?.text !== text) lastHeader = { text, value: parseObject(Buffer.from(text, 'base64url').toString()) };
+  return lastHeader.value;
 }
 
 const decoded = (part: string): string => UTF8.decode(Buffer.from(part, 'base64url'));
