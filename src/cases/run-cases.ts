@@ -2,7 +2,7 @@ import type { Lookups } from '../decision/lookups.ts';
 import type { DecisionSettings } from '../decision/settings.ts';
 import { type Explanation, explain } from '../explain/explain.ts';
 import { quote } from '../policy/file/problem.ts';
-import { misspeltService } from '../policy/named-services.ts';
+import { misspeltService, namedServices } from '../policy/named-services.ts';
 import type { Policy } from '../policy/policy.ts';
 import type { Case, CaseFile } from './case-file.ts';
 import type { Coverage } from './coverage.ts';
@@ -49,8 +49,9 @@ export async function runCases(
 
 /** A case that expects a denial would pass on a misspelt service, where no permission of the meant one counts. */
 export function* serviceWarnings({ path, cases }: CaseFile, policy: Policy): Generator<string> {
+  const { named } = namedServices(policy);
   for (const service of new Set(cases.flatMap((entry) => entry.service ?? []))) {
-    const fix = misspeltService(policy, service);
+    const fix = misspeltService(service, named);
     if (fix) yield `${path}: no rule names the service ${quote(service)}; ${fix}`;
   }
 }

@@ -109,7 +109,7 @@ function* endedHints(policy: Policy, { caller, reason }: Decision, now: number):
 /** It is told even for an allowed request, since the guards of the service that was meant did not run. */
 function* serviceHints(policy: Policy, question: Question, { settings }: Circumstances): Generator<string> {
   const service = question.service ?? settings?.service;
-  const close = service && misspeltService(policy, service);
+  const close = service && misspeltService(service, namedServices(policy).named);
   if (close) yield `No rule names the service ${service}; ${close}`;
 }
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { Counter, Gauge, type Registry } from 'prom-client';
+import { type Counter, Gauge, type Registry } from 'prom-client';
+import { countersIn } from '../feed/metrics.ts';
 import type { Policy } from '../policy/policy.ts';
 import { BuilderFailure } from '../policy/snapshot/builder.ts';
 import type { PolicySource } from '../policy/source.ts';
@@ -44,13 +45,11 @@ class FileSource implements PolicySource {
   constructor(path: string, log: Logger, registry: Registry) {
     this.#path = path;
     this.#log = log;
-    this.#reloads = new Counter({
-      name: 'doorward_policy_file_reloads_total',
-      help: 'Changes to the policy file, by whether they were loaded or refused.',
-      labelNames: ['result'],
-      registers: [registry],
-    });
-    for (const result of ['loaded', 'refused']) this.#reloads.inc({ result }, 0);
+    this.#reloads = countersIn(registry)(
+      'doorward_policy_file_reloads_total',
+      'Changes to the policy file, by whether they were loaded or refused.',
+      ['loaded', 'refused'],
+    );
     this.#valid = new Gauge({
       name: 'doorward_policy_file_valid',
       help: '0 while the policy file is refused and an earlier policy is served, otherwise 1.',

@@ -14,8 +14,7 @@ export function namedServices({ services, permissions, guards }: Policy): {
   return { named: new Set([...named, ...guardsOnly]), guardsOnly };
 }
 
-/** A question that names the service that was likely meant, if the policy does not name this one. */
-export function misspeltService(policy: Policy, service: string): string | undefined {
-  const { named } = namedServices(policy);
+/** A question that names the service that was likely meant, if this one is not among the `named`. */
+export function misspeltService(service: string, named: ReadonlySet<string>): string | undefined {
   return named.has(service) ? undefined : suggest(service, named);
 }

@@ -96,8 +96,8 @@ export function parametersOf(check: Check): [path: KeyPath, param: string][] {
 }
 
 function parameterFault(param: string, route: string | undefined, whose: string): string | undefined {
+  if (/^(path|query|body|header|token)\.$/.test(param)) return `needs a name after the dot, as in "${param}id"`;
   const [source, name] = splitParameter(param);
-  if (source && name === '') return `needs a name after the dot, as in "${param}id"`;
   if (source !== 'path' || route === undefined) return undefined;
   const variables = variablesOf(parseRoute(route));
   if (variables.includes(name)) return undefined;
