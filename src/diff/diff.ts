@@ -3,17 +3,19 @@ import { grouped, remembered } from '../policy/collections.ts';
 import type { Policy } from '../policy/policy.ts';
 import { conditionsOf, namesRead, tellsIdsApart } from './conditions.ts';
 import { Finder, type Finding } from './findings.ts';
-import { publicLeads } from './leads.ts';
-import { holdsTooMuch } from './recall.ts';
+import { publicLeads, unkept } from './leads.ts';
+import { holdsTooMuch, Recall } from './recall.ts';
 import { type Move, Seeker } from './seeker.ts';
 import { compareGuards, factDoubts, scopeDoubts } from './shared-changes.ts';
-import { numbering, Side } from './side.ts';
+import { numbering, type Reliance, Side } from './side.ts';
 import { Standing, type Subject } from './standing.ts';
 import { ANY_USER, subjectsOf } from './subjects.ts';
 import { type Changes, type Gathering, Tally } from './tally.ts';
 
 type Kind = (typeof KINDS)[number];
 type ByKind<Value> = Record<Kind, Value>;
+/** Where one caller is counted. */
+type Groups = ByKind<Gathering | undefined>;
 
 export type DiffReport = ByKind<Changes>;
 
@@ -62,12 +64,7 @@ export async function diffPolicies(
     circumstancesOf,
   );
 
-  const groupsFor = (
-    gain: Move,
-    gained: Finding[][],
-    loss: Move,
-    lost: Finding[][],
-  ): ByKind<Gathering | undefined> => ({
+  const groupsFor = (gain: Move, gained: Finding[][], loss: Move, lost: Finding[][]): Groups => ({
     gained: tallies.gained.groupFor(gained, gain),
     lost: tallies.lost.groupFor(lost, loss),
     unsettled: tallies.unsettled.groupFor([...gained, ...lost]),
@@ -80,22 +77,32 @@ export async function diffPolicies(
   const open = groupsFor(forth, [opened], back, [closed]);
   for (const kind of KINDS) tallies[kind].add(open[kind], 'anyone, with no token', true);
 
-  async function compare(subject: Subject, from: Standing, to: Standing): Promise<ByKind<Gathering | undefined>> {
+  async function compare(subject: Subject, from: Standing, to: Standing, reliance?: Reliance): Promise<Groups> {
     const gain = { from: before, to: after, caller: { subject, from, to } };
     const loss = { from: after, to: before, caller: { subject, from: to, to: from } };
-    return groupsFor(gain, await gains.forCaller(gain), loss, await losses.forCaller(loss));
+    return groupsFor(gain, await gains.forCaller(gain, reliance), loss, await losses.forCaller(loss, reliance));
   }
 
-  // Callers with many roles share no searches, so they are compared once for each standing: a large group's members.
-  const alike = new Map<string, ReturnType<typeof compare>>();
-  for (const subject of subjectsOf(sides, options.only, options.tokenRoles)) {
-    const [from, to] = [new Standing(before, subject, now), new Standing(after, subject, now)];
-    if (from.holdsAs(to) && (!readsCircumstances || circumstancesOf(from) === circumstancesOf(to))) continue;
-    const groups = await (holdsTooMuch(from, to)
-      ? remembered(alike, [subject.kind, from.key(), to.key(), ...[from, to].map(circumstancesOf)].join('\0'), () =>
-          compare(subject, from, to),
-        )
-      : compare(subject, from, to));
+  const alike = new Map<string, Promise<Groups>>();
+  const recall = new Recall<Groups>(circumstancesOf);
+  /** One comparison serves many callers, since a change may touch a million. */
+  function compareOnce(subject: Subject, from: Standing, to: Standing, moved: boolean): Promise<Groups> {
+    const anew = (reliance?: Reliance): Promise<Groups> => compare(subject, from, to, reliance);
+    if (holdsTooMuch(from, to)) {
+      // These share no searches, but a large group's members have one standing.
+      const key = [subject.kind, from.key(), to.key(), ...[from, to].map(circumstancesOf)].join('\0');
+      return remembered(alike, key, anew);
+    }
+    if (moved) return anew();
+    return recall.answer([subject.kind, `${unkept(from, to)}\0${unkept(to, from)}`], { subject, from, to }, anew);
+  }
+
+  for (const [subject, old, current] of subjectsOf(sides, options.only, options.tokenRoles)) {
+    const from = new Standing(before, subject, old, now);
+    const to = new Standing(after, subject, current, now);
+    const moved = readsCircumstances && circumstancesOf(from) !== circumstancesOf(to);
+    if (!moved && from.holdsAs(to)) continue;
+    const groups = await compareOnce(subject, from, to, moved);
     for (const kind of KINDS) tallies[kind].add(groups[kind], subject.label, subject.label === ANY_USER);
   }
 

@@ -50,7 +50,7 @@ export class Finder {
   }
 
   /** A list for each role that gives something new. Callers who are affected alike often get the very same lists. */
-  async forCaller(move: CallerMove): Promise<Finding[][]> {
+  async forCaller(move: CallerMove, outer?: Reliance): Promise<Finding[][]> {
     const { from, to, subject } = move.caller;
     const unmoved = this.#guards.length === 0 || this.#circumstancesOf(from) === this.#circumstancesOf(to);
     const gaps = unmoved ? [] : guardGaps(from, to, this.#guards, this.#seeker.now);
@@ -59,7 +59,7 @@ export class Finder {
       if (gaps.length === 0 && isKept(from, to, holding)) continue;
       const where = `${subject.kind} ${gaps.length > 0} ${holding.reach}`;
       const search = (reliance: Reliance): Promise<Finding[]> => this.#ofHolding(move, holding, gaps, where, reliance);
-      lists.push(await this.#recall.answer(`${where} role ${holding.power.mark}`, move.caller, search));
+      lists.push(await this.#recall.answer([`${where} role ${holding.power.mark}`], move.caller, search, outer));
     }
     return lists;
   }
@@ -83,7 +83,7 @@ export class Finder {
         ]);
         return this.follow(move, leads, reliance);
       };
-      lists.push(await this.#recall.answer(`${where} ${isNew} ${name}`, move.caller, search, outer));
+      lists.push(await this.#recall.answer([`${where} ${isNew} ${name}`], move.caller, search, outer));
     };
 
     if (holding.power.superAdmin && holding.workspace === EVERYWHERE)

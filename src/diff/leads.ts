@@ -37,6 +37,13 @@ function held(from: Standing, to: Standing, { workspace, until }: Holding, fits:
 export const isKept = (from: Standing, to: Standing, holding: Holding): boolean =>
   !holding.power.hasConditions && held(from, to, holding, ({ mark }) => mark === holding.power.mark);
 
+/** Names the roles that may add something. */
+export function unkept(from: Standing, to: Standing): string {
+  let names = '';
+  for (const holding of to.holdings) if (!isKept(from, to, holding)) names += `${holding.power.mark}${holding.reach},`;
+  return names;
+}
+
 /** The role's grants that the caller does not have in just that form in `from`. */
 export function addedEntries(from: Standing, to: Standing, holding: Holding): Set<Entry> {
   const added = new Set<Entry>();

@@ -93,7 +93,7 @@ export function coverOf(standing: Standing, wanted: Opening, terms: string | und
     const route = wanted.name ? EVERYTHING : (side.routesOf(permission).find(matching) as Route);
     const place = placeOf(side, permission, route, wanted, request);
     for (const holding of [...standing.heldIn(EVERYWHERE), ...(place ? standing.heldIn(place.workspace) : [])]) {
-      for (const { condition } of holding.power.byPermission.get(permission.name) ?? []) {
+      for (const { condition } of holding.power.entriesOf(permission)) {
         close = true;
         const same = !condition || (standing.terms(condition) === terms && readsAlike(condition, route, wanted.route));
         if (!same || !carried(permission) || !lasts(holding)) continue;

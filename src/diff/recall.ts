@@ -29,9 +29,12 @@ export class Recall<Answer> {
     this.#circumstancesOf = circumstancesOf;
   }
 
-  /** `name` must tell all else that the answer depends on. `outer` learns what the answer relies on. */
+  /**
+   * `name` and `about` must tell all else that the answer depends on. Searches of one name pool what they rely on.
+   * `outer` learns that too.
+   */
   async answer(
-    name: string,
+    [name, about = '']: readonly [name: string, about?: string],
     caller: NonNullable<Move['caller']>,
     search: (reliance: Reliance) => Promise<Answer>,
     outer?: Reliance,
@@ -43,7 +46,7 @@ export class Recall<Answer> {
       parts: new Map<Power, string>(),
     }));
     const { reliance, answers, parts } = question;
-    const key = (): string => `${this.#keyOf(caller.from, question)}\0${this.#keyOf(caller.to, question)}`;
+    const key = (): string => `${about}\0${this.#keyOf(caller.from, question)}\0${this.#keyOf(caller.to, question)}`;
     let answer = answers.get(key());
     if (answer === undefined) {
       const { size } = reliance.permissions;
@@ -57,16 +60,16 @@ export class Recall<Answer> {
 
   #keyOf(standing: Standing, { reliance, parts }: Question<Answer>): string {
     const held: string[] = [];
-    for (const holding of standing.holdings) {
-      const part = remembered(parts, holding.power, () => partOf(holding.power, standing, reliance));
-      if (part) held.push(part + holding.reach);
+    for (const { power, reach } of standing.holdings) {
+      const part = parts.get(power) ?? remembered(parts, power, () => partOf(power, standing, reliance));
+      if (part) held.push(part + reach);
     }
-    return `${held.sort().join('\n')}\0${reliance.onCircumstances ? this.#circumstancesOf(standing) : ''}`;
+    return `${held.length < 2 ? (held[0] ?? '') : held.sort().join('\n')}\0${reliance.onCircumstances ? this.#circumstancesOf(standing) : ''}`;
   }
 }
 
 function partOf({ superAdmin, entries }: Power, { side }: Standing, { permissions }: Reliance): string {
   const keys = superAdmin ? ['super admin'] : [];
-  for (const [key, { permission }] of entries) if (permissions.has(side.markOf(permission))) keys.push(key);
-  return keys.length === 0 ? '' : String(side.number(JSON.stringify(keys.sort())));
+  for (const { key, mark } of entries.values()) if (permissions.has(mark)) keys.push(key);
+  return keys.length === 0 ? '' : String(side.number(keys.sort().join()));
 }

@@ -10,6 +10,10 @@ import { parseRoute, type Route } from '../routes/route.ts';
 export interface Entry {
   readonly permission: Permission;
   readonly condition: Condition | undefined;
+  /** The permission's. */
+  readonly mark: number;
+  /** Equal on both sides for the same routes under the same terms. */
+  readonly key: string;
 }
 
 /** All that a role gives, with what it inherits. */
@@ -18,10 +22,10 @@ export interface Power {
   readonly mark: number;
   readonly superAdmin: boolean;
   readonly family: readonly string[];
-  /** By a key that is equal on both sides for the same routes under the same terms. */
+  /** One for each key. */
   readonly entries: ReadonlyMap<string, Entry>;
   readonly hasConditions: boolean;
-  readonly byPermission: ReadonlyMap<string, readonly Entry[]>;
+  entriesOf(permission: Permission): readonly Entry[];
 }
 
 /** What a search has read of its caller. */
@@ -30,9 +34,13 @@ export class Reliance {
   readonly permissions = new Set<number>();
   /** Whether it met a guard or a condition, which may read more than who holds what. */
   onCircumstances = false;
+  /** How many permissions each had when it was last added. */
+  readonly #added = new Map<Reliance, number>();
 
   add(other: Reliance): void {
-    for (const mark of other.permissions) this.permissions.add(mark);
+    if (this.#added.get(other) !== other.permissions.size)
+      for (const mark of other.permissions) this.permissions.add(mark);
+    this.#added.set(other, other.permissions.size);
     this.onCircumstances ||= other.onCircumstances;
   }
 }
@@ -137,32 +145,35 @@ export class Side {
   #measure(role: Role): Power {
     const family = new Set<Role>();
     this.policy.roles.addFamily(role, family);
-    const all = [...family]
-      .flatMap((member) => [
-        ...Array.from(member.permissions, (name) => this.#entry(name, undefined)),
-        ...Array.from(member.conditions?.entries() ?? [], ([name, , condition]) => this.#entry(name, condition)),
-      ])
-      .flat();
-    const entries = new Map(
-      all.map((entry) => [`${this.markOf(entry.permission)} ${entry.condition?.text ?? ''}`, entry]),
-    );
+    const all: Entry[] = [];
+    const hold = (name: string, condition?: Condition): void => {
+      const permission = this.policy.permissions.get(name);
+      if (permission === undefined) return;
+      const mark = this.markOf(permission);
+      all.push({ permission, condition, mark, key: condition ? `${mark} ${this.number(condition.text)}` : `${mark}` });
+    };
+    for (const member of family) {
+      for (const name of member.permissions) hold(name);
+      for (const [name, , condition] of member.conditions?.entries() ?? []) hold(name, condition);
+    }
+    const entries = new Map<string, Entry>();
+    for (const entry of all) entries.set(entry.key, entry);
     const superAdmin = [...family].some((member) => member.superAdmin);
+    let byName: Map<string, Entry[]> | undefined;
     return {
-      mark: this.number(JSON.stringify([superAdmin, ...[...entries.keys()].sort()])),
+      mark: this.number(`${superAdmin} ${[...entries.keys()].sort().join()}`),
       superAdmin,
       family: Array.from(family, ({ name }) => name),
       entries,
       hasConditions: all.some(({ condition }) => condition),
-      byPermission: grouped(
-        all,
-        ({ permission }) => permission.name,
-        (entry) => entry,
-      ),
+      entriesOf({ name }) {
+        byName ??= grouped(
+          all,
+          ({ permission }) => permission.name,
+          (entry) => entry,
+        );
+        return byName.get(name) ?? [];
+      },
     };
-  }
-
-  #entry(name: string, condition: Condition | undefined): Entry[] {
-    const permission = this.policy.permissions.get(name);
-    return permission ? [{ permission, condition }] : [];
   }
 }

@@ -2,6 +2,7 @@ import type { Condition } from '../conditions/condition.ts';
 import { grouped } from '../policy/collections.ts';
 import { EVERYWHERE, type Group } from '../policy/index/groups.ts';
 import type { Role } from '../policy/index/roles.ts';
+import type { User } from '../policy/index/users.ts';
 import { parseJsonKeepingDigits } from '../policy/scalars.ts';
 import { type NameTest, relevantNames } from './conditions.ts';
 import type { Power, Side } from './side.ts';
@@ -45,9 +46,8 @@ export class Standing {
   #memberships: Memberships | undefined;
 
   // One is made for every user on each side, so what only guards and conditions read is left until they do.
-  constructor(side: Side, { kind, id, external, roles: carried }: Subject, now: number) {
-    const { users, clients, roles, groups, timedRoles, plans } = side.policy;
-    const user = users.get(id);
+  constructor(side: Side, { kind, id, external, roles: carried }: Subject, user: User | undefined, now: number) {
+    const { clients, roles, groups, timedRoles, plans } = side.policy;
     const client = clients.get(id);
     const entry = kind === 'user' ? user : client;
     this.side = side;
