@@ -24,6 +24,7 @@ export function authorizationService(parts: AuthorizationParts): GrpcService {
   const writer = new AnswerWriter(shadow);
   const door: Door<AccessRequest, Buffer> = {
     name: 'grpc',
+    serviceFrom: "Envoy's context extension",
     shadow,
     decide,
     approve: (request, decision) => writer.approval(decision, approvals.render(request, decision)),

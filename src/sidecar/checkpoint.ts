@@ -14,6 +14,8 @@ import type { Carrier, CheckSpan, Tracer } from './tracing/tracer.ts';
 export interface Door<Request extends AccessRequest, Answer> {
   /** For traces. */
   readonly name: string;
+  /** Where its requests can name their service, for a warning. */
+  readonly serviceFrom?: string;
   /** Whether it lets denied requests pass. */
   readonly shadow: boolean;
   decide(request: Request, context: DecisionContext): Decision | Promise<Decision>;
@@ -59,7 +61,7 @@ export class Checkpoint {
       return conclude(deny({ reason: 'internal_error' }, undefined));
     };
     try {
-      services.notice(request, door.name);
+      if (door.serviceFrom) services.notice(request, door.serviceFrom);
       const decision = admission.admit(request, bytes, () => door.decide(request, span?.context ?? context));
       return decision instanceof Promise ? decision.then(conclude).catch(fail) : conclude(decision);
     } catch (error) {

@@ -30,9 +30,9 @@ export class ServiceReporter {
     this.#lookSoon();
   }
 
-  notice({ service, otherExtensions }: Check, door: string): void {
+  notice({ service, otherExtensions }: Check, origin: string): void {
     if (service !== undefined && !this.#services.has(service) && this.#services.size < MAX_NAMES) {
-      this.#services.set(service, door === 'authzen' ? "AuthZEN's context" : "Envoy's context extension");
+      this.#services.set(service, origin);
       this.#lookSoon();
     }
     if (otherExtensions !== undefined) for (const key of otherExtensions) this.#noticeKey(key);

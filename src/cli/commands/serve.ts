@@ -1,10 +1,10 @@
 import { Registry } from 'prom-client';
 import { startFileSource } from '../../file-source/file-source.ts';
 import { identitySettings, startIdentity } from '../../identity/settings.ts';
+import { keepHeapSmall } from '../../policy/heap.ts';
 import { optional, text } from '../../settings/setting.ts';
 import { UsageError } from '../../settings/usage-error.ts';
 import { DenialStream } from '../../sidecar/denial-stream.ts';
-import { keepHeapSmall } from '../../sidecar/heap.ts';
 import { startSidecar } from '../../sidecar/sidecar.ts';
 import { defineCommand } from '../command.ts';
 import { feedSettings, startFeedSource } from '../settings/feed.ts';

@@ -1,5 +1,7 @@
+import { remembered } from '../collections.ts';
 import { decodeText } from '../decode-text.ts';
 import type { PolicyDocument } from '../document.ts';
+import type { Role } from '../index/roles.ts';
 import { Policy } from '../policy.ts';
 import { toRows } from '../to-rows.ts';
 import { parsePolicy } from './parse.ts';
@@ -9,8 +11,7 @@ import { InvalidFileError } from './problem.ts';
 /** Below this, the whole file is parsed in a moment. */
 const LARGE_BYTES = 100_000;
 
-export function indexDocument(document: PolicyDocument): Policy {
-  const policy = new Policy();
+export function indexDocument(document: PolicyDocument, policy = new Policy()): Policy {
   for (const batch of toRows(document)) policy.apply(batch);
   return policy;
 }
@@ -32,15 +33,20 @@ export function indexQuickly(bytes: Uint8Array): Policy | undefined {
   } catch {
     return undefined;
   }
-  const plain = setAsidePlainUsers(text);
-  const document = plain && parsePolicy(plain.rest).document;
+  const policy = new Policy();
+  const [roles, plans] = [new Map<string, Role>(), new Set<string>()];
+  const roleOf = (name: string): Role => roles.get(name) ?? remembered(roles, name, () => policy.roles.intern(name));
+  let repeated = false;
+  const plain = setAsidePlainUsers(text, (user) => {
+    if (user.plan !== null) plans.add(user.plan);
+    repeated ||= !policy.users.addNew(user.id, user.plan, user.roles.map(roleOf));
+  });
+  const document = plain && !repeated && parsePolicy(plain.rest).document;
   if (!document || !plain.witnesses.every((id) => document.users?.has(id))) return undefined;
+  const others = [...(document.users?.keys() ?? []), ...(document.clients?.keys() ?? [])];
+  if (others.some((id) => policy.users.has(id))) return undefined;
 
-  const policy = indexDocument(document);
-  for (const { id, roles, plan } of plain.users()) {
-    const held = roles.map((name) => policy.roles.get(name));
-    const defined = held.every((role) => role !== undefined) && (plan === null || policy.plans.has(plan));
-    if (!defined || document.clients?.has(id) || !policy.users.addNew(id, plan, held)) return undefined;
-  }
-  return policy;
+  indexDocument(document, policy);
+  const defined = [...roles.values()].every(({ row }) => row) && [...plans].every((plan) => policy.plans.has(plan));
+  return defined ? policy : undefined;
 }

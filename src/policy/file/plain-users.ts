@@ -16,7 +16,6 @@ export interface PlainUsers {
    * are entries of `users` too, and not part of some text or of another section.
    */
   readonly witnesses: readonly string[];
-  users(): Generator<PlainUser>;
 }
 
 // No character here means anything to YAML, and `null` is the one such word that is not text.
@@ -32,10 +31,15 @@ function lineAt(text: string, at: number): RegExpExecArray | null {
   return LINE.exec(text);
 }
 
-const idOf = ([, written = '']: RegExpExecArray): string => (written.startsWith('"') ? written.slice(1, -1) : written);
+const endOf = (line: RegExpExecArray): number => line.index + line[0].length;
 
-/** Undefined if the file has no such lines. */
-export function setAsidePlainUsers(text: string): PlainUsers | undefined {
+function idOf(line: RegExpExecArray): string {
+  const written = line[1] as string;
+  return written.startsWith('"') ? written.slice(1, -1) : written;
+}
+
+/** Gives each user that it sets aside to `take`. Undefined if the file has no such lines. */
+export function setAsidePlainUsers(text: string, take: (user: PlainUser) => void): PlainUsers | undefined {
   const section = /^users:\r?\n/m.exec(text);
   if (section === null) return undefined;
   const runs: [start: number, end: number][] = [];
@@ -48,26 +52,20 @@ export function setAsidePlainUsers(text: string): PlainUsers | undefined {
       at = text.indexOf('\n', at) + 1;
       continue;
     }
-    const start = at + first[0].length;
-    let last = at;
-    for (at = start; LINE.test(text); at = LINE.lastIndex) last = at;
-    if (last <= start) continue;
-    runs.push([start, last]);
-    witnesses.push(idOf(first), idOf(lineAt(text, last) as RegExpExecArray));
+    const start = endOf(first);
+    let last = lineAt(text, start);
+    at = start;
+    if (last === null) continue;
+    for (let line = lineAt(text, endOf(last)); line !== null; line = lineAt(text, endOf(last))) {
+      take({ id: idOf(last), roles: split(last[2] as string, ', '), plan: last[3] ?? null });
+      last = line;
+    }
+    at = endOf(last);
+    if (last.index === start) continue;
+    runs.push([start, last.index]);
+    witnesses.push(idOf(first), idOf(last));
   }
   if (runs.length === 0) return undefined;
   const kept = runs.map(([start], i) => text.slice(runs[i - 1]?.[1] ?? 0, start));
-  return {
-    rest: kept.join('') + text.slice(runs.at(-1)?.[1]),
-    witnesses,
-    *users() {
-      for (const [start, end] of runs) {
-        for (let next = start; next < end; ) {
-          const line = lineAt(text, next) as RegExpExecArray;
-          next += line[0].length;
-          yield { id: idOf(line), roles: split(line[2] as string, ', '), plan: line[3] ?? null };
-        }
-      }
-    },
-  };
+  return { rest: kept.join('') + text.slice(runs.at(-1)?.[1]), witnesses };
 }

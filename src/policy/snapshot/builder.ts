@@ -7,6 +7,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Policy } from '../policy.ts';
 import type { Chunks } from './frames.ts';
+import { gently } from './gently.ts';
 import { streamSnapshot } from './snapshot.ts';
 
 /** The process gave no verdict, so the same job is worth another try. */
@@ -18,7 +19,7 @@ export interface BuilderOptions {
   readonly job: object;
   /** The sidecar's own heap limit, which may be tight, says nothing of what building needs. */
   readonly heapMiB: number;
-  /** Checks come first, if any are being answered. */
+  /** Checks come first, if any are being answered. The reader must then keep no chunk. */
   readonly inBackground: boolean;
   readonly signal: AbortSignal;
 }
@@ -56,12 +57,13 @@ export async function runBuilder<About, Result>(
       });
     });
     if ('refused' in reply) throw new Error(reply.refused);
+    const chunks = builder.stdout as Readable;
     const failed = (error: Error): never => {
       throw new BuilderFailure(`its process sent a snapshot, but ${error.message}`);
     };
     return {
       about: reply.about,
-      result: reply.built ? await read(builder.stdout as Readable).catch(failed) : undefined,
+      result: reply.built ? await read(inBackground ? gently(chunks) : chunks).catch(failed) : undefined,
     };
   } finally {
     builder.kill();

@@ -1,5 +1,6 @@
 // A whole policy in a form that loads with almost no parsing. What grows with the number of users is saved as it lies in
 // memory, routes wait on shelves, and the rest is rows.
+import { withRoomToLoad } from '../heap.ts';
 import type { Image } from '../index/image.ts';
 import { type Shelf, shelve } from '../index/shelves.ts';
 import { Policy } from '../policy.ts';
@@ -59,7 +60,10 @@ export const encodeSnapshot = (policy: Policy): Buffer[] =>
   [...streamSnapshot(policy, () => ({ position: policy.position }))].filter((chunk) => chunk.length > 0);
 
 /** It leaves room for checks as it goes. It rejects with the cause, as in "it is cut short". */
-export async function readSnapshotChunks(chunks: Chunks): Promise<{ policy: Policy; about: unknown }> {
+export const readSnapshotChunks = (chunks: Chunks): Promise<{ policy: Policy; about: unknown }> =>
+  withRoomToLoad(() => read(chunks));
+
+async function read(chunks: Chunks): Promise<{ policy: Policy; about: unknown }> {
   const policy = new Policy();
   const pages: Image['pages'] = [];
   let ending: Ending | undefined;

@@ -15,6 +15,7 @@ interface Answer {
 // An application asks this door about single buttons and rows, so shadow mode does not change its answers.
 const DOOR: Door<Question, Decision> = {
   name: 'authzen',
+  serviceFrom: "AuthZEN's context",
   shadow: false,
   decide: decideQuestion,
   approve: (_, decision) => decision,
