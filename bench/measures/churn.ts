@@ -13,6 +13,8 @@ import type { Size } from '../workload.ts';
 
 const ROUNDS = 3;
 const ROUND_MS = 4000;
+/** A reload is timed until the policy that it replaced has been collected. */
+const AFTERMATH_MS = 2000;
 const CHANGES_A_SECOND = 100;
 
 /** One-row commits at a fixed rate, to a user who sends no requests. Gives the rate that the machine kept up. */
@@ -65,6 +67,8 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
     return nextLine(follower, 'loaded a snapshot');
   };
 
+  const settled = (reload: () => Promise<unknown>) => () => reload().then(() => sleep(AFTERMATH_MS));
+
   // Kafka's JVM takes some thousands of records to warm up.
   for (let round = 0; round < 5; round++) await write(db);
   for (let round = 0; round < ROUNDS; round++) {
@@ -72,11 +76,11 @@ export async function measureChurn(note: Note, sizes: readonly Size[]): Promise<
     await time('changes', toFollower, async () => note('changes a second', await write(db)));
     // The same writes, seen by a sidecar that does not follow them: what sharing the cores costs by itself.
     await time('bystander', toBystander, () => write(db));
-    await time('reload database', toFollower, restore);
-    await time('reload file', toBystander, editFile);
+    await time('reload database', toFollower, settled(restore));
+    await time('reload file', toBystander, settled(editFile));
     // The same reloads, seen by the sidecar that does not make them.
-    await time('reload database bystander', toBystander, restore);
-    await time('reload bystander', toFollower, editFile);
+    await time('reload database bystander', toBystander, settled(restore));
+    await time('reload bystander', toFollower, settled(editFile));
   }
   await Promise.all([follower, toFollower, bystander, toBystander, relay].map((part) => part.stop()));
   await db.close();

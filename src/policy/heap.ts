@@ -20,6 +20,8 @@ const givenToNode = (flag: string): boolean =>
 export function keepHeapSmall(): void {
   steering = !givenToNode('--heap-growing-percent');
   if (steering) allowGrowth(GROWTH.usual);
+  // V8 would mark on four threads at once, which crowd out checks and the proxy, or use up a pod's CPU quota.
+  if (!givenToNode('concurrent-marking')) setFlagsFromString('--no-concurrent-marking');
   if (!givenToNode('-semi-space-')) limitYoungGeneration();
 }
 
@@ -27,7 +29,7 @@ const allowGrowth = (percent: number): void => setFlagsFromString(`--heap-growin
 
 /**
  * All that a load allocates stays alive, so full collections meanwhile free nothing, and each delays some checks. This
- * puts them off until the policy that was replaced has become garbage.
+ * lets at most one more begin, and starts another once the policy that was replaced has become garbage.
  */
 export async function withRoomToLoad<Result>(load: () => Promise<Result>): Promise<Result> {
   if (!steering) return load();
@@ -40,7 +42,7 @@ export async function withRoomToLoad<Result>(load: () => Promise<Result>): Promi
   }
 }
 
-/** Has V8 start one collection of the usual, concurrent kind. `gc()` would stop all checks until it was done. */
+/** Has V8 start one collection of the usual kind, in small steps. `gc()` would stop all checks until it was done. */
 function collectSoon(): void {
   const startAt = (percent: number): void => setFlagsFromString(`--incremental-marking-soft-trigger=${percent}`);
   startAt(1);

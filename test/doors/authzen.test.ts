@@ -217,6 +217,11 @@ test('the metadata needs no token, and names the address that was asked, or --au
   }
 });
 
+test('a misspelt service is put down to the question, not to Envoy', async () => {
+  await post('evaluation', { json: asking('note.read', { context: { service: 'ofice' } }) });
+  await eventually(() => expect(sidecar.stderr).toMatch(/ofice.., from AuthZEN's context; did you mean ..office/));
+});
+
 test("a change to the token's file takes effect without a restart", async () => {
   const statusWith = async (token: string) => (await post('evaluation', { json: asking('note.read'), token })).status;
   writeFileSync(secretFile, 'the-next-secret');

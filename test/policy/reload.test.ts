@@ -1,0 +1,32 @@
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { repoPath } from '../../dev/services/paths.ts';
+import { startProcess } from '../../dev/services/process.ts';
+import { gently } from '../../src/policy/snapshot/gently.ts';
+
+test('a paced reader sees each chunk whole, and only memory that a chunk has to itself is freed', async () => {
+  const [own, shared] = [Buffer.alloc(70_000, 'a'), Buffer.alloc(10, 'b')];
+  async function* source() {
+    yield* [own, shared.subarray(0, 4), shared.subarray(4)];
+  }
+  let seen = '';
+  for await (const chunk of gently(source())) seen += chunk;
+  expect(seen).toBe('a'.repeat(70_000) + 'b'.repeat(10));
+  expect([own.length, shared.length]).toEqual([0, 10]);
+});
+
+// V8 ignores a flag that it no longer knows, so this fails on a Node where the flags have stopped working.
+test('what a load replaced is collected, though checks leave too little behind to cause that', async () => {
+  const script = `
+    const { keepHeapSmall, withRoomToLoad } = await import('${pathToFileURL(repoPath('dist/policy/heap.js'))}');
+    keepHeapSmall();
+    const load = () => withRoomToLoad(async () => Array.from({ length: 500_000 }, (_, i) => ({ i })));
+    globalThis.policy = await load();
+    const registry = (globalThis.registry = new FinalizationRegistry(() => process.exit(0)));
+    registry.register(policy);
+    globalThis.policy = await load();
+    setInterval(() => (globalThis.check = Array.from({ length: 2000 }, () => ({}))), 2);
+    setTimeout(() => process.exit(1), 7000);`;
+  const node = startProcess(process.execPath, ['--input-type=module', '--eval', script]);
+  expect([await node.exited, node.stderr]).toEqual([0, '']);
+});
