@@ -71,18 +71,21 @@ export function decideExample(policy: Policy, example: Example, now: number): De
 export function checkArguments(example: Example): string[] {
   const { subject, method, service, permission, scopes, at, meetsQuota } = example;
   const { target, headers, body, claims, workspace } = partsOf(example);
-  const flags = {
-    ...(subject && {
-      [subject.kind]: subject.id,
-      groups: subject.external?.join(),
-      roles: subject.roles?.join(),
-      scopes: scopes.join(),
-    }),
-    ...{ claims, service, permission, body, now: at && new Date(at).toISOString() },
-    ...{ 'assume-workspace': workspace, 'assume-count': meetsQuota && '0' },
-  };
+  const flags = [
+    [subject?.kind, subject?.id],
+    ['groups', subject?.external?.join()],
+    ['roles', subject?.roles?.join()],
+    ['scopes', subject && scopes.join()],
+    ['claims', claims],
+    ['service', service],
+    ['permission', permission],
+    ['body', body],
+    ['now', at ? new Date(at).toISOString() : undefined],
+    ['assume-workspace', workspace],
+    ['assume-count', meetsQuota ? '0' : undefined],
+  ];
   return [
-    ...Object.entries(flags).flatMap(([flag, value]) => (value ? [`--${flag}`, value] : [])),
+    ...flags.filter(([, value]) => value).flatMap(([flag, value]) => [`--${flag}`, value as string]),
     ...[...headers].flatMap(([name, value]) => ['--header', `${name}:${value}`]),
     method,
     target,

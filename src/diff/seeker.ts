@@ -160,12 +160,14 @@ export class Seeker {
         ...(plans?.get(caller?.to.plan ?? '') ?? []),
       ]);
       return {
-        ...{ method: asked.method, path: asked.path, subject: caller?.subject, service, permission: opening.name },
-        ...{
-          scopes: opening.scopes,
-          at: after,
-          bindings: bindings.map(({ binding }) => binding).sort((a, b) => Number(!a.sql) - Number(!b.sql)),
-        },
+        method: asked.method,
+        path: asked.path,
+        subject: caller?.subject,
+        service,
+        permission: opening.name,
+        scopes: opening.scopes,
+        at: after,
+        bindings: bindings.map(({ binding }) => binding).sort((a, b) => Number(!a.sql) - Number(!b.sql)),
         meetsQuota: checks.some(({ type }) => type === 'quota'),
       };
     };

@@ -46,6 +46,7 @@ export class Tally {
   readonly #limit: number;
   readonly #counts: (finding: Finding) => boolean;
   readonly #number = numbering();
+  readonly #numbers = new WeakMap<Finding, number>();
   /** For each list, the numbers of its findings of this kind, and a number for those. */
   readonly #lists = new WeakMap<readonly Finding[], { numbers: number[]; id: number }>();
   readonly #byLists = new Map<string, Gathering>();
@@ -91,7 +92,9 @@ export class Tally {
 
   #numbered(list: readonly Finding[]): { numbers: number[]; id: number } {
     return remembered(this.#lists, list, () => {
-      const numbers = list.filter(this.#counts).map((finding) => this.#number(textOf(finding)));
+      const numbers = list
+        .filter(this.#counts)
+        .map((finding) => remembered(this.#numbers, finding, () => this.#number(textOf(finding))));
       return { numbers, id: this.#number(numbers.join()) };
     });
   }

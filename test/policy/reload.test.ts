@@ -20,13 +20,19 @@ test('what a load replaced is collected, though checks leave too little behind t
   const script = `
     const { keepHeapSmall, withRoomToLoad } = await import('${pathToFileURL(repoPath('dist/policy/heap.js'))}');
     keepHeapSmall();
-    const load = () => withRoomToLoad(async () => Array.from({ length: 500_000 }, (_, i) => ({ i })));
-    globalThis.policy = await load();
-    const registry = (globalThis.registry = new FinalizationRegistry(() => process.exit(0)));
-    registry.register(policy);
-    globalThis.policy = await load();
-    setInterval(() => (globalThis.check = Array.from({ length: 2000 }, () => ({}))), 2);
+    const build = () => Array.from({ length: 500_000 }, (_, i) => ({ i }));
+    const kept = (globalThis.kept = { policy: build(), registry: new FinalizationRegistry(() => process.exit(0)) });
+    kept.registry.register(kept.policy);
+    await withRoomToLoad(async () => {
+      const next = build();
+      gc();
+      kept.policy = next;
+    });
+    setInterval(() => {
+      kept.check = Array.from({ length: 2000 }, () => ({}));
+      kept.remains = [kept.remains, Array(500).fill(0)];
+    }, 2);
     setTimeout(() => process.exit(1), 7000);`;
-  const node = startProcess(process.execPath, ['--input-type=module', '--eval', script]);
+  const node = startProcess(process.execPath, ['--expose-gc', '--input-type=module', '--eval', script]);
   expect([await node.exited, node.stderr]).toEqual([0, '']);
 });

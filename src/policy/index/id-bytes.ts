@@ -10,8 +10,10 @@ const DASH = 45;
 /** Up to this length, a loop is quicker than Buffer's call into C++. */
 const SHORT = 64;
 
+const HEX = '0123456789abcdef';
+const uuidText = Buffer.from('00000000-0000-0000-0000-000000000000');
 const DIGITS = new Int16Array(128).fill(-256);
-for (const [value, digit] of [...'0123456789abcdef'].entries()) DIGITS[digit.charCodeAt(0)] = value;
+for (const [value, digit] of [...HEX].entries()) DIGITS[digit.charCodeAt(0)] = value;
 
 /** Writes the id to `scratch` and returns its length, or -1 if no table can hold it. */
 export function encodeId(id: string): number {
@@ -45,6 +47,10 @@ function packUuid(id: string): boolean {
 
 export function decodeId(page: Buffer, start: number, length: number): string {
   if (length === 0 || page[start] !== UUID_MARK) return page.toString('utf8', start, start + length);
-  const hex = page.toString('hex', start + 1, start + UUID_BYTES);
-  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}-${hex.slice(16, 20)}-${hex.slice(20)}`;
+  for (let from = start + 1, at = 0; at < 36; from++, at += 2) {
+    if (uuidText[at] === DASH) at++;
+    uuidText[at] = HEX.charCodeAt((page[from] as number) >> 4);
+    uuidText[at + 1] = HEX.charCodeAt((page[from] as number) & 15);
+  }
+  return uuidText.toString('latin1');
 }

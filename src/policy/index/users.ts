@@ -57,9 +57,9 @@ export class Users implements Imaged {
 
   /** Every listed user. */
   *all(): Generator<[id: string, user: User]> {
-    for (const [id, slot] of this.#ids.entries()) {
+    for (const slot of this.#ids.slots()) {
       const user = this.#at(slot);
-      if (user) yield [id, user];
+      if (user) yield [this.#ids.idAt(slot), user];
     }
   }
 
