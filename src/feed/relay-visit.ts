@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Policy } from '../policy/policy.ts';
+import { freeing } from '../policy/snapshot/intake.ts';
 import { decodeSnapshot } from '../policy/snapshot/snapshot.ts';
 import { takeTurns } from '../policy/take-turns.ts';
 import { type OutboxPart, PrunedError } from '../postgres/outbox.ts';
@@ -76,7 +77,7 @@ export class RelayVisit implements Visit {
   }
 
   async #download(options: string): Promise<Policy> {
-    return decodeSnapshot(chunksOf(await this.#get('snapshot', options))).catch((error) => {
+    return decodeSnapshot(freeing(chunksOf(await this.#get('snapshot', options)))).catch((error) => {
       throw new Error(`its snapshot cannot be used: ${error.message}`);
     });
   }

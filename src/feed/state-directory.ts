@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { Policy } from '../policy/policy.ts';
 import { type Change, isChange, type Position } from '../policy/rows.ts';
+import { freeing } from '../policy/snapshot/intake.ts';
 import { type Ending, readSnapshotChunks, streamSnapshot } from '../policy/snapshot/snapshot.ts';
 import type { Follower } from './follower.ts';
 import type { SavedFreshness } from './freshness.ts';
@@ -72,7 +73,8 @@ export class StateDirectory {
     const path = join(this.#directory, name);
     try {
       if (await isSnapshot(path)) {
-        const { policy, about } = await readSnapshotChunks(createReadStream(path, { highWaterMark: READ_BYTES }));
+        const chunks = freeing(createReadStream(path, { highWaterMark: READ_BYTES }));
+        const { policy, about } = await readSnapshotChunks(chunks);
         const { database, summary } = about as { database: string; summary: Summary };
         if (database !== this.#database) throw new Error('it was saved for another database');
         return { policy, summary };

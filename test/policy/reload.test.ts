@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { repoPath } from '../../dev/services/paths.ts';
 import { startProcess } from '../../dev/services/process.ts';
-import { gently } from '../../src/policy/snapshot/gently.ts';
+import { freeing, paced } from '../../src/policy/snapshot/intake.ts';
 
 test('a paced reader sees each chunk whole, and only memory that a chunk has to itself is freed', async () => {
   const [own, shared] = [Buffer.alloc(70_000, 'a'), Buffer.alloc(10, 'b')];
@@ -10,7 +10,7 @@ test('a paced reader sees each chunk whole, and only memory that a chunk has to 
     yield* [own, shared.subarray(0, 4), shared.subarray(4)];
   }
   let seen = '';
-  for await (const chunk of gently(source())) seen += chunk;
+  for await (const chunk of paced(freeing(source()))) seen += chunk;
   expect(seen).toBe('a'.repeat(70_000) + 'b'.repeat(10));
   expect([own.length, shared.length]).toEqual([0, 10]);
 });

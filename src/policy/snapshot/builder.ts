@@ -7,7 +7,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Policy } from '../policy.ts';
 import type { Chunks } from './frames.ts';
-import { gently } from './gently.ts';
+import { freeing, paced } from './intake.ts';
 import { streamSnapshot } from './snapshot.ts';
 
 /** The process gave no verdict, so the same job is worth another try. */
@@ -63,7 +63,7 @@ export async function runBuilder<About, Result>(
     };
     return {
       about: reply.about,
-      result: reply.built ? await read(inBackground ? gently(chunks) : chunks).catch(failed) : undefined,
+      result: reply.built ? await read(inBackground ? paced(freeing(chunks)) : chunks).catch(failed) : undefined,
     };
   } finally {
     builder.kill();
