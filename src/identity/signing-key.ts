@@ -68,17 +68,15 @@ export function publicKey(key: KeyObject, id: string | undefined, only: unknown)
     verifies(algorithm, signed, signature) {
       const { hash, options } = ways.get(algorithm) ?? {};
       if (options === undefined) return false;
+      // On this thread it waits until the checks that arrived with it have come this far. A run of signatures stays in
+      // the processor's caches, which saves more than the promise costs.
+      const right = isSlow
+        ? new Promise<boolean>((resolve) =>
+            verify(hash, signed, options, signature, (error, result) => resolve(!error && result)),
+          )
+        : Promise.resolve().then(() => verify(hash, signed, options, signature));
       // Node throws for a signature of the wrong length.
-      if (isSlow) {
-        return new Promise<boolean>((resolve) =>
-          verify(hash, signed, options, signature, (error, right) => resolve(!error && right)),
-        ).catch(() => false);
-      }
-      try {
-        return verify(hash, signed, options, signature);
-      } catch {
-        return false;
-      }
+      return right.catch(() => false);
     },
   };
 }

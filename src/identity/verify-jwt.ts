@@ -54,7 +54,7 @@ function headerOf(text: string): JsonObject | undefined {
 
 const decoded = (part: string): string => UTF8.decode(Buffer.from(part, 'base64url'));
 
-/** RFC 7515, section 5.2. It makes a promise only for an unknown key or a slow one. */
+/** RFC 7515, section 5.2. */
 export function verifyJwt(jwt: Jwt, rules: JwtRules): Outcome | Promise<Outcome> {
   const { alg, kid, crit } = jwt.header;
   if (typeof alg !== 'string' || !rules.algorithms.includes(alg)) return invalid('its algorithm is not accepted');

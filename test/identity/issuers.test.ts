@@ -27,7 +27,7 @@ test('a token is checked only against the entry that it names', async () => {
   expect(identity.issuers()).toEqual(['staff', 'partner']);
   expect([await outcome(fromStaff()), await outcome(fromPartner({ aud: 'theirs' }))]).toEqual(['valid', 'valid']);
   expect(await outcome(fromPartner())).toBe('invalid_token');
-  expect(authenticate(await fromPartner({ iss: 'staff' }))).toMatchObject({ detail: 'its signature is wrong' });
+  expect(await authenticate(await fromPartner({ iss: 'staff' }))).toMatchObject({ detail: 'its signature is wrong' });
   for (const iss of [undefined, ['staff'], 'Staff', '__proto__']) {
     expect(authenticate(await fromStaff({ iss })).detail).toContain('"iss" is not among the issuers');
   }
@@ -35,7 +35,7 @@ test('a token is checked only against the entry that it names', async () => {
 
 test.each(['partner:', 'partner'])('the prefix %s goes before subjects, clients and groups', async (prefix) => {
   const { authenticate } = await open(staff(), partner({ prefix, groupsClaim: 'g', rolesClaim: 'r' }));
-  expect(authenticate(await fromPartner({ azp: 'web', g: ['a'], r: ['b'], scope: 'c' }))).toMatchObject({
+  expect(await authenticate(await fromPartner({ azp: 'web', g: ['a'], r: ['b'], scope: 'c' }))).toMatchObject({
     subject: 'partner:u1',
     clientIds: ['partner:web'],
     groups: ['partner:a'],
@@ -49,10 +49,10 @@ test("the issuer with no prefix cannot produce another's ids", async () => {
   for (const claims of [{ sub: 'partner:u1' }, { sub: 'PARTNER:u1' }, { azp: 'partner:web' }, { cid: 'partner:web' }]) {
     expect(await outcome(fromStaff(claims))).toBe('invalid_token');
   }
-  const token = authenticate(await fromStaff({ sub: 'partner', g: ['partner:a', 'b'] }));
+  const token = await authenticate(await fromStaff({ sub: 'partner', g: ['partner:a', 'b'] }));
   expect(token).toMatchObject({ subject: 'partner', groups: ['b'] });
   expect(logged.join()).toContain("groups that start with another issuer's prefix are ignored");
-  expect(authenticate(await fromPartner({ sub: 'partner:u1' }))).toMatchObject({ subject: 'partner:partner:u1' });
+  expect(await authenticate(await fromPartner({ sub: 'partner:u1' }))).toMatchObject({ subject: 'partner:partner:u1' });
 });
 
 test('the policy, the answer and userId know a caller by the prefixed id, in the library too', async () => {
@@ -192,7 +192,7 @@ describe('the file', () => {
     const { replace, outcome, authenticate, identity, logged, registry } = await open(own, partner());
     await identity.firstFailures();
     const [ours, theirs] = [await fromStaff({ r: ['a', 'b'] }), await fromPartner()];
-    expect([authenticate(ours).roles, await outcome(theirs)]).toEqual([['a', 'b'], 'valid']);
+    expect([(await authenticate(ours)).roles, await outcome(theirs)]).toEqual([['a', 'b'], 'valid']);
 
     replace('issuers:\n  - isuer: staff');
     await expect.poll(() => registry.metrics(), PATIENTLY).toContain('doorward_issuers_file_refused 1');
@@ -202,7 +202,7 @@ describe('the file', () => {
     down = true;
     replace([{ ...own, tokenRoles: ['a'] }]);
     await expect.poll(() => outcome(theirs), PATIENTLY).toBe('invalid_token');
-    expect(authenticate(ours)).toMatchObject({ roles: ['a'] });
+    expect(await authenticate(ours)).toMatchObject({ roles: ['a'] });
     expect(await registry.metrics()).toContain('doorward_issuers_file_refused 0');
     expect(await registry.metrics()).not.toContain('issuer="partner"');
   });

@@ -48,13 +48,12 @@ describe('signatures', () => {
   });
 
   test.each(['RS256', 'RS512', 'PS256', 'ES256', 'ES384', 'EdDSA', 'HS256'])(
-    'a damaged %s signature is refused, and only a slow one makes a promise',
+    'a damaged %s signature is refused',
     async (alg) => {
       const secret = 's'.repeat(32);
       const pair = alg === 'HS256' ? undefined : keyPair('k', alg);
-      const { authenticate, outcome } = await start(pair ? { jwks: keyFile(jwks(pair)) } : { jwtSecret: secret });
+      const { outcome } = await start(pair ? { jwks: keyFile(jwks(pair)) } : { jwtSecret: secret });
       const token = await (pair?.sign() ?? sign(Buffer.from(secret), {}, { alg }));
-      expect(authenticate(token) instanceof Promise).toBe(alg === 'ES384');
       expect(await outcome(token)).toBe('valid');
       const signed = token.slice(0, token.lastIndexOf('.') + 1);
       const right = Buffer.from(token.slice(signed.length), 'base64url');
@@ -143,7 +142,7 @@ describe('claims', () => {
     [{ aud: undefined }, 'it is missing'],
   ])('a wrong iss or aud is quoted (%#)', async (claims, message) => {
     const { authenticate } = await withKey({ issuer: 'us' });
-    expect(authenticate(await key.sign({ iss: 'us', ...claims })).detail).toMatch(message);
+    expect((await authenticate(await key.sign({ iss: 'us', ...claims }))).detail).toMatch(message);
   });
 
   test('numbers keep every digit', async () => {
