@@ -1,13 +1,14 @@
-import { readFileSync } from 'node:fs';
-import { built } from '../engine.ts';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { repoPath } from '../../dev/services/paths.ts';
+import { outputOf } from '../../dev/services/process.ts';
+import { scratchDir } from '../../dev/services/watchdog.ts';
 import type { Note } from '../figures.ts';
 import { policyFileOf } from '../rig.ts';
 
-const { diffPolicies } = await built<typeof import('../../src/diff/diff.ts')>('diff/diff.js');
-const { indexPolicyFile } =
-  await built<typeof import('../../src/policy/file/index-file.ts')>('policy/file/index-file.js');
-
-const ROUNDS = 3;
+const ROUNDS = 5;
+const MAIN = repoPath('dist/cli/main.js');
 
 /** One line each: the first touches a few hundred callers, and the second all of them. */
 const EDITS: Record<string, (text: string) => string> = {
@@ -15,21 +16,27 @@ const EDITS: Record<string, (text: string) => string> = {
   everyone: (text) => `${text}defaultRoles: [role7]\n`,
 };
 
-/** `doorward diff` at the middle size, against the time to load its two sides. */
+/** What the command does before it compares. */
+const LOAD = `
+  const { policyInFile } = await import('${pathToFileURL(repoPath('dist/cli/settings/policy-source.js'))}');
+  const sides = [];
+  for (const path of process.argv.slice(1)) sides.push(await policyInFile(path));`;
+
+/** The whole of `doorward diff` at the middle size, against a process that only loads its two sides. */
 export async function measureDiff(note: Note): Promise<void> {
-  const text = readFileSync(policyFileOf('middle'), 'utf8');
+  const [before, after] = [policyFileOf('middle'), join(scratchDir('diff'), 'new.yaml')];
+  const time = async (name: string, args: string[]): Promise<string> => {
+    const began = performance.now();
+    const output = await outputOf(process.execPath, args);
+    note(name, (performance.now() - began) / 1000);
+    return output;
+  };
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, edit] of Object.entries(EDITS)) {
-      const began = performance.now();
-      const [before, after] = [
-        indexPolicyFile('old', Buffer.from(text)),
-        indexPolicyFile('new', Buffer.from(edit(text))),
-      ];
-      const loaded = performance.now();
-      const { gained, unsettled } = await diffPolicies(before, after);
-      if (gained.callers === 0 || unsettled.callers > 0) throw new Error(`the diff of "${name}" is not a plain gain`);
-      note('load', (loaded - began) / 1000);
-      note(name, (performance.now() - loaded) / 1000);
+      writeFileSync(after, edit(readFileSync(before, 'utf8')));
+      await time('load', ['--input-type=module', '--eval', LOAD, before, after]);
+      const report = await time(name, [MAIN, 'diff', before, after, '--json', '--fail-on', 'unsettled']);
+      if (JSON.parse(report).gained.callers === 0) throw new Error(`the diff of "${name}" shows no gain`);
     }
   }
 }
