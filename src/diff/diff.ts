@@ -86,7 +86,7 @@ export async function diffPolicies(
   const alike = new Map<string, Promise<Groups>>();
   const recall = new Recall<Groups>(circumstancesOf);
   /** One comparison serves many callers, since a change may touch a million. */
-  function compareOnce(subject: Subject, from: Standing, to: Standing, moved: boolean): Promise<Groups> {
+  function compareOnce(subject: Subject, from: Standing, to: Standing, moved: boolean): Groups | Promise<Groups> {
     const anew = (reliance?: Reliance): Promise<Groups> => compare(subject, from, to, reliance);
     if (holdsTooMuch(from, to)) {
       // These share no searches, but a large group's members have one standing.
@@ -102,7 +102,8 @@ export async function diffPolicies(
     const to = new Standing(after, subject, current, now);
     const moved = readsCircumstances && circumstancesOf(from) !== circumstancesOf(to);
     if (!moved && from.holdsAs(to)) continue;
-    const groups = await compareOnce(subject, from, to, moved);
+    const found = compareOnce(subject, from, to, moved);
+    const groups = found instanceof Promise ? await found : found;
     for (const kind of KINDS) tallies[kind].add(groups[kind], subject.label, subject.label === ANY_USER);
   }
 

@@ -34,8 +34,14 @@ function held(from: Standing, to: Standing, { workspace, until }: Holding, fits:
 }
 
 /** Whether it is plain at once that the role adds nothing. */
-export const isKept = (from: Standing, to: Standing, holding: Holding): boolean =>
-  !holding.power.hasConditions && held(from, to, holding, ({ mark }) => mark === holding.power.mark);
+export function isKept(from: Standing, to: Standing, holding: Holding): boolean {
+  const { power, reach, workspace } = holding;
+  if (power.hasConditions) return false;
+  // The usual case, which is asked about for every role of every user.
+  for (const earlier of from.heldIn(workspace))
+    if (earlier.power.mark === power.mark && earlier.reach === reach) return true;
+  return held(from, to, holding, ({ mark }) => mark === power.mark);
+}
 
 /** Names the roles that may add something. */
 export function unkept(from: Standing, to: Standing): string {

@@ -11,6 +11,12 @@ interface Question<Answer> {
   readonly parts: Map<Power, string>;
 }
 
+const newQuestion = <Answer>(): Question<Answer> => ({
+  reliance: new Reliance(),
+  answers: new Map(),
+  parts: new Map(),
+});
+
 /** Each question would go through them all, which for a user in 10,000 workspaces costs more than it saves. */
 const MAX_HOLDINGS = 50;
 
@@ -33,38 +39,44 @@ export class Recall<Answer> {
    * `name` and `about` must tell all else that the answer depends on. Searches of one name pool what they rely on.
    * `outer` learns that too.
    */
-  async answer(
+  answer(
     [name, about = '']: readonly [name: string, about?: string],
     caller: NonNullable<Move['caller']>,
     search: (reliance: Reliance) => Promise<Answer>,
     outer?: Reliance,
-  ): Promise<Answer> {
+  ): Answer | Promise<Answer> {
     if (holdsTooMuch(caller.from, caller.to)) return search(new Reliance());
-    const question = remembered(this.#questions, name, () => ({
-      reliance: new Reliance(),
-      answers: new Map<string, Answer>(),
-      parts: new Map<Power, string>(),
-    }));
+    const question = remembered(this.#questions, name, newQuestion<Answer>);
     const { reliance, answers, parts } = question;
     const key = (): string => `${about}\0${this.#keyOf(caller.from, question)}\0${this.#keyOf(caller.to, question)}`;
-    let answer = answers.get(key());
-    if (answer === undefined) {
-      const { size } = reliance.permissions;
-      answer = await search(reliance);
+    const known = answers.get(key());
+    if (known !== undefined) {
+      outer?.add(reliance);
+      return known;
+    }
+    const { size } = reliance.permissions;
+    return search(reliance).then((answer) => {
       if (reliance.permissions.size > size) parts.clear();
       answers.set(key(), answer);
-    }
-    outer?.add(reliance);
-    return answer;
+      outer?.add(reliance);
+      return answer;
+    });
   }
 
   #keyOf(standing: Standing, { reliance, parts }: Question<Answer>): string {
-    const held: string[] = [];
+    let held: string[] | undefined;
     for (const { power, reach } of standing.holdings) {
-      const part = parts.get(power) ?? remembered(parts, power, () => partOf(power, standing, reliance));
-      if (part) held.push(part + reach);
+      let part = parts.get(power);
+      if (part === undefined) {
+        part = partOf(power, standing, reliance);
+        parts.set(power, part);
+      }
+      if (part === '') continue;
+      held ??= [];
+      held.push(part + reach);
     }
-    return `${held.length < 2 ? (held[0] ?? '') : held.sort().join('\n')}\0${reliance.onCircumstances ? this.#circumstancesOf(standing) : ''}`;
+    const roles = held === undefined ? '' : held.length === 1 ? (held[0] as string) : held.sort().join('\n');
+    return reliance.onCircumstances ? `${roles}\0${this.#circumstancesOf(standing)}` : roles;
   }
 }
 

@@ -8,7 +8,7 @@ import { decideExample, type Example } from './example.ts';
 import { findRequest, generously, nameOf, type Request, type Search, type Shape, strictly } from './find-request.ts';
 import { type Binding, demandsOf, pathVariable } from './gates.ts';
 import { type Cover, coverOf, EVERYTHING, type Opening, permissionsFor, shapesOf } from './opening.ts';
-import { Reliance, type Side } from './side.ts';
+import type { Reliance, Side } from './side.ts';
 import type { Standing, Subject } from './standing.ts';
 
 /** One direction of the comparison, for one caller: what does `to` allow that `from` does not? */
@@ -51,7 +51,7 @@ export class Seeker {
   readonly now: number;
   readonly #searches = new Map<string, Search>();
   /** Of the search under way. They run one at a time. */
-  #reliance = new Reliance();
+  #reliance: Reliance | undefined;
   budget: number;
 
   constructor(now: number, budget: number) {
@@ -67,7 +67,7 @@ export class Seeker {
   }
 
   /** A request with no service meets every service's guards, so a grant for all services is tried on each as well. */
-  async seek(move: Move, lead: Lead, reliance = new Reliance()): Promise<Outcome> {
+  async seek(move: Move, lead: Lead, reliance?: Reliance): Promise<Outcome> {
     this.#reliance = reliance;
     const { services } = move.to.policy;
     let outcome = await this.#seek(move, lead, 0);
@@ -109,6 +109,7 @@ export class Seeker {
 
   /** Notes all that either side could read of a caller who makes this request. */
   #relyOn({ from, to }: Move, opening: Opening, request: Request): void {
+    if (this.#reliance === undefined) return;
     for (const side of [from, to]) {
       for (const permission of permissionsFor(side, opening, request)) side.relyOn(permission, this.#reliance);
       const guards = side.policy.guards.matching(request.method, request.path, opening.service);
