@@ -14,8 +14,8 @@ const givenToNode = (flag: string): boolean =>
   [...process.execArgv, process.env.NODE_OPTIONS ?? ''].some((given) => given.replaceAll('_', '-').includes(flag));
 
 /**
- * V8's defaults buy speed with memory, but checks leave almost nothing alive (see sidecar/stream-table.ts), so here they buy
- * little. A flag given to Node has the last word.
+ * V8's defaults buy speed with memory, but checks leave almost nothing alive (see sidecar/stream-table.ts), so
+ * here they buy little. A flag given to Node has the last word.
  */
 export function keepHeapSmall(): void {
   steering = !givenToNode('--heap-growing-percent');
@@ -29,7 +29,7 @@ const allowGrowth = (percent: number): void => setFlagsFromString(`--heap-growin
 
 /**
  * All that a load allocates stays alive, so full collections meanwhile free nothing, and each delays some checks. This
- * lets at most one more begin, and starts another once the policy that was replaced has become garbage.
+ * makes them rare, and starts one once the policy that was replaced has become garbage.
  */
 export async function withRoomToLoad<Result>(load: () => Promise<Result>): Promise<Result> {
   if (!steering) return load();
