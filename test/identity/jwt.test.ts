@@ -48,12 +48,13 @@ describe('signatures', () => {
   });
 
   test.each(['RS256', 'RS512', 'PS256', 'ES256', 'ES384', 'EdDSA', 'HS256'])(
-    'a damaged %s signature is refused',
+    'a damaged %s signature is refused, and only a public key makes a promise',
     async (alg) => {
       const secret = 's'.repeat(32);
       const pair = alg === 'HS256' ? undefined : keyPair('k', alg);
-      const { outcome } = await start(pair ? { jwks: keyFile(jwks(pair)) } : { jwtSecret: secret });
+      const { authenticate, outcome } = await start(pair ? { jwks: keyFile(jwks(pair)) } : { jwtSecret: secret });
       const token = await (pair?.sign() ?? sign(Buffer.from(secret), {}, { alg }));
+      expect(authenticate(token) instanceof Promise).toBe(alg !== 'HS256');
       expect(await outcome(token)).toBe('valid');
       const signed = token.slice(0, token.lastIndexOf('.') + 1);
       const right = Buffer.from(token.slice(signed.length), 'base64url');

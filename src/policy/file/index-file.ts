@@ -35,7 +35,7 @@ export function indexQuickly(bytes: Uint8Array): Policy | undefined {
   }
   const policy = new Policy();
   const [roles, plans] = [new Map<string, Role>(), new Set<string>()];
-  const roleOf = (name: string): Role => roles.get(name) ?? remembered(roles, name, () => policy.roles.intern(name));
+  const roleOf = (name: string): Role => remembered(roles, name, () => policy.roles.intern(name));
   let repeated = false;
   const plain = setAsidePlainUsers(text, (user) => {
     if (user.plan !== null) plans.add(user.plan);
